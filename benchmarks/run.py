@@ -23,7 +23,7 @@ from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.experiment.schema import Config
 from mresume_cli.report.formats import Table, to_markdown
 from mresume_cli.tasks.teacher import Teacher
-from mresume_cli.tasks.trial import prepare, run_trial
+from mresume_cli.trials.trial import prepare, run_trial
 
 ROUNDS = 15
 # The gains give the capacity network about 900 hidden spikes. Brian2 has no spike lag.
@@ -55,8 +55,8 @@ def best_seconds(work: Callable[[], object], rounds: int = ROUNDS) -> float:
 
 def forward_row(label: str, name: str, sets: list[str], repeats: int) -> list[str]:
     config = config_of(name, sets)
-    network, lesson = prepare(config.task, config, Streams(config.seed))
-    inputs = [lesson.train.inputs.at(n) for n in range(len(lesson.train.labels))]
+    network, trial_data = prepare(config.task, config, Streams(config.seed))
+    inputs = [trial_data.train.inputs.at(n) for n in range(len(trial_data.train.labels))]
     timing = {"repeats": repeats, "rounds": ROUNDS, "cpu": gcc_target()}
     (brian2,) = run_brian2([job_for(network, inputs) | timing])
 
@@ -68,7 +68,7 @@ def forward_row(label: str, name: str, sets: list[str], repeats: int) -> list[st
         sys.exit(f"{label}: the simulators' spikes differ, so their times cannot be compared")
 
     # Ours also scores each response against one target, which the others do not.
-    patterns = Patterns.of(inputs, [lesson.train.targets.at(0)], [0] * len(inputs))
+    patterns = Patterns.of(inputs, [trial_data.train.targets.at(0)], [0] * len(inputs))
     passes = 10 * repeats * len(inputs)
     ours = best_seconds(partial(network.evaluate, patterns, copies=passes)) / passes
     numpy = best_seconds(in_numpy) / len(inputs)

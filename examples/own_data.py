@@ -22,10 +22,10 @@ from mresume_cli.experiment.schema import Config
 from mresume_cli.report.formats import Table, plus_minus, to_markdown
 from mresume_cli.report.summary import mean_and_sem
 from mresume_cli.runner.run_folder import RUNS
-from mresume_cli.tasks.classification import number_classes
-from mresume_cli.tasks.features import FeatureTask
 from mresume_cli.tasks.own_spikes import OwnSpikes
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.tasks.parts.classification import number_classes
+from mresume_cli.tasks.parts.features import FeatureTask
+from mresume_cli.trials.trial import run_trial
 
 SEED = "seed=2012"  # it played no part in choosing the defaults
 TABLES = ("digits", "wine", "breast_cancer", "iris")

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from mresume_cli.engine.calibration import calibrate as calibrate
     from mresume_cli.engine.distance import van_rossum as van_rossum
-    from mresume_cli.engine.initial_weights import InitialWeights as InitialWeights
     from mresume_cli.engine.network import Network as Network
     from mresume_cli.engine.neurons.hodgkin_huxley import HodgkinHuxley as HodgkinHuxley
     from mresume_cli.engine.neurons.izhikevich import Izhikevich as Izhikevich
@@ -16,26 +14,28 @@ if TYPE_CHECKING:
     from mresume_cli.engine.neurons.srm import SRM as SRM
     from mresume_cli.engine.rules.resume import ReSuMe as ReSuMe
     from mresume_cli.engine.rules.spikeprop import SpikeProp as SpikeProp
-    from mresume_cli.engine.scaling import Scaling as Scaling
-    from mresume_cli.engine.training import Training as Training
+    from mresume_cli.engine.training.calibration import calibrate as calibrate
+    from mresume_cli.engine.training.initial_weights import InitialWeights as InitialWeights
+    from mresume_cli.engine.training.loop import Training as Training
+    from mresume_cli.engine.training.scaling import Scaling as Scaling
     from mresume_cli.models.estimator import SpikingClassifier as SpikingClassifier
     from mresume_cli.models.model_file import load_model as load_model
 
 # Imported on first use, so that `mresume --help` does not wait for Numba.
 _HOMES = {
     "HodgkinHuxley": "engine.neurons.hodgkin_huxley",
-    "InitialWeights": "engine.initial_weights",
+    "InitialWeights": "engine.training.initial_weights",
     "Izhikevich": "engine.neurons.izhikevich",
     "LIF": "engine.neurons.lif",
     "Network": "engine.network",
     "ReSuMe": "engine.rules.resume",
     "SRM": "engine.neurons.srm",
-    "Scaling": "engine.scaling",
+    "Scaling": "engine.training.scaling",
     "SpikeProp": "engine.rules.spikeprop",
     "SpikingClassifier": "models.estimator",
-    "calibrate": "engine.calibration",
+    "calibrate": "engine.training.calibration",
     "load_model": "models.model_file",
-    "Training": "engine.training",
+    "Training": "engine.training.loop",
     "van_rossum": "engine.distance",
 }
 

@@ -8,7 +8,7 @@ import sys
 import click
 
 from mresume_cli import __version__
-from mresume_cli.cli import experiments, inspection, interrupts, own_data
+from mresume_cli.cli import experiments, inspection, interrupts, own_data, reproduction
 from mresume_cli.errors import InputError, RunError
 
 FAILED, BAD_INPUT = 1, 2
@@ -30,7 +30,12 @@ def cli() -> None:
     """
 
 
-for _command in (*experiments.COMMANDS, inspection.inspect, *own_data.COMMANDS):
+for _command in (
+    *experiments.COMMANDS,
+    reproduction.reproduce,
+    inspection.inspect,
+    *own_data.COMMANDS,
+):
     cli.add_command(_command)
 
 

@@ -98,32 +98,6 @@ def sweep(**arguments: Any) -> None:
 
 
 @click.command()
-@click.option(
-    "--suite",
-    type=click.Choice(["paper", "closest", "claims", "tuned", "readings"]),
-    default="paper",
-    help="The paper's tables and figures as written (the default), or with the departures that "
-    "come closest; its claims that have no table; our tuned settings; or the other readings of "
-    "its text.",
-)
-@click.option(
-    "--quick", is_flag=True, help="A preview with a fifth of the trials, in results/quick/."
-)
-@options.seed
-@options.jobs
-@options.scheduler
-@options.out
-@options.style
-def reproduce(style: str, **arguments: Any) -> None:
-    """Run every table and figure of the paper, and write the report in results/paper/."""
-    from mresume_cli.paper import reproduction
-    from mresume_cli.report import formats
-
-    table = reproduction.reproduce(**arguments)
-    click.echo(formats.render(style, table, table), nl=False)
-
-
-@click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(True, file_okay=False, path_type=Path))
 @options.style
 def report(folder: Path, style: str) -> None:
@@ -160,4 +134,4 @@ def keys() -> None:
     click.echo(listings.key_reference(), nl=False)
 
 
-COMMANDS = (run, sweep, reproduce, report, list_configs, keys)
+COMMANDS = (run, sweep, report, list_configs, keys)

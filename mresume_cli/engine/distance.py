@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from mresume_cli.engine.arguments import as_span, as_times
 from mresume_cli.engine.compiled.kernels import entry_point, inline, kernel
-from mresume_cli.engine.race import Race
 from mresume_cli.engine.spikes import NEURON, STEP, SpikeSets, member
+from mresume_cli.engine.training.margin import Margin
 
 UNCLASSIFIED = -1
 _TIE = 1e-12  # distances this close differ by rounding alone
@@ -21,7 +21,7 @@ class Metric(NamedTuple):
     first_spike_only: bool
     dt: float
     steps: int
-    race: Race | None  # if there is one, it judges in place of the distance
+    margin: Margin | None  # if there is one, it judges in place of the distance
 
 
 @inline

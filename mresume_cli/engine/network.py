@@ -10,16 +10,16 @@ from numpy.typing import ArrayLike
 from mresume_cli.engine import arguments, limits, responses
 from mresume_cli.engine.arguments import as_list, as_span, of_kind, whole
 from mresume_cli.engine.compiled.circuit import Circuit, Wiring, weight_views
-from mresume_cli.engine.initial_weights import InitialWeights
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.responses import Responses as Responses
 from mresume_cli.engine.rules.contract import LearningRule
 from mresume_cli.engine.rules.resume import ReSuMe
-from mresume_cli.engine.scaling import Scaling
 from mresume_cli.engine.spikes import Patterns, Trains, to_patterns, to_spikes, to_trains
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.training import Outcome, Training, run_training
+from mresume_cli.engine.training.initial_weights import InitialWeights
+from mresume_cli.engine.training.loop import Outcome, Training, run_training
+from mresume_cli.engine.training.scaling import Scaling
 from mresume_cli.engine.wiring import Circuits, wiring_of
 from mresume_cli.engine.wiring import Firing as Firing
 from mresume_cli.errors import InputError

@@ -10,8 +10,8 @@ from mresume_cli.engine.compiled.forward import set_input, traced_pass
 from mresume_cli.engine.compiled.kernels import entry_point
 from mresume_cli.engine.compiled.synapses import per_neuron
 from mresume_cli.engine.distance import Metric
-from mresume_cli.engine.evaluation import answer_of, error_of, present
 from mresume_cli.engine.spikes import Patterns, member
+from mresume_cli.engine.training.stopping import answer_of, error_of, present
 
 UNUSED_NOISE = np.random.default_rng(0)  # kernels need a generator even when they draw nothing
 
@@ -43,8 +43,8 @@ def _respond(
         pattern = (first + copy) % len(patterns.labels)
         present(net, neuron, member(patterns.inputs, pattern), deviation, noise)
         label = patterns.labels[pattern]
-        errors[copy] = error_of(metric.race, metric, net, member(patterns.targets, label), label)
-        answers[copy] = answer_of(metric.race, metric, net, neuron, patterns.targets)
+        errors[copy] = error_of(metric.margin, metric, net, member(patterns.targets, label), label)
+        answers[copy] = answer_of(metric.margin, metric, net, neuron, patterns.targets)
         for layer in range(len(net.size)):
             layer_spikes[layer] += net.spike_count[layer]
 

@@ -31,7 +31,7 @@ _MAX_PROBLEMS_SHOWN = 25
 def code_digest() -> str:
     """Of all the code that decides a trial's result."""
     package = Path(__file__).parent.parent
-    return source_digest(package / "engine", package / "tasks")
+    return source_digest(package / "engine", package / "tasks", package / "trials")
 
 
 class Point(NamedTuple):

@@ -9,9 +9,9 @@ from pydantic.fields import FieldInfo
 from mresume_cli.engine.neurons import NEURON_MODELS
 from mresume_cli.engine.rules import LEARNING_RULES
 from mresume_cli.engine.settings import Settings, setting
-from mresume_cli.tasks.learner import Learner, by_tag, one_of
-from mresume_cli.tasks.registry import TASKS
-from mresume_cli.tasks.task import Task
+from mresume_cli.tasks import TASKS
+from mresume_cli.tasks.contract import Task
+from mresume_cli.tasks.parts.trial_settings import TrialSettings, by_tag, one_of
 
 MAX_TRIALS = 1_000_000  # in one run
 MAX_TRACES = 100
@@ -22,7 +22,7 @@ else:
     AnyTask = one_of(TASKS, "name")
 
 
-class Config(Learner):
+class Config(TrialSettings):
     """One condition: a row of a table."""
 
     trials: int = setting(100, "Trials in each row.", ge=1, le=MAX_TRIALS)

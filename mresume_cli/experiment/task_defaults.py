@@ -10,7 +10,7 @@ from mresume_cli.experiment.extending import read_config
 from mresume_cli.experiment.schema import CHOICES, KEYS
 from mresume_cli.experiment.values import Values, choice_in, overlay
 from mresume_cli.experiment.yaml_nodes import Node
-from mresume_cli.tasks.task import Task
+from mresume_cli.tasks.contract import Task
 
 logger = logging.getLogger("mresume")
 

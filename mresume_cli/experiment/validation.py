@@ -11,8 +11,8 @@ from mresume_cli.errors import InputError
 from mresume_cli.experiment.schema import CHOICES, SECTIONS, TAGS, TEXT_KEYS, Config, nested_values
 from mresume_cli.experiment.task_defaults import defaults_name, over_defaults
 from mresume_cli.experiment.values import Values, choice_in
-from mresume_cli.tasks.learner import Problem
-from mresume_cli.tasks.task import Task
+from mresume_cli.tasks.contract import Task
+from mresume_cli.tasks.parts.trial_settings import Problem
 
 # If one of these is wrong, checks between keys would only report its consequences.
 _FOUNDATIONS = ("task", "task.name", "task.file", "network.duration")
@@ -122,7 +122,7 @@ def validate(
         if config:
             config = _completed(config, load(config.task))
             found += config.problems(*config.task.sizes())
-            if config.training.margin and not config.task.suits_a_margin():
+            if config.training.margin and not config.task.supports_margin_targets():
                 found.append(
                     ("training.margin", "needs labels alone, and an output for each class")
                 )

@@ -16,9 +16,9 @@ from mresume_cli.experiment.task_defaults import implied_targets
 from mresume_cli.experiment.validation import validate
 from mresume_cli.experiment.values import Values, parse_set
 from mresume_cli.models.model_file import model_of
-from mresume_cli.tasks.coding import FeatureCoding
-from mresume_cli.tasks.features import Samples
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.tasks.parts.coding import FeatureCoding
+from mresume_cli.tasks.parts.features import Samples
+from mresume_cli.trials.trial import run_trial
 
 try:
     from sklearn.base import BaseEstimator, ClassifierMixin
@@ -106,7 +106,7 @@ class SpikingClassifier(ClassifierMixin, BaseEstimator):
         trial = run_trial(config.task, config, config.seed, 0)
         self.classes_, self.n_iter_ = classes, trial.record["iterations"]
         self.model_ = model_of(config, trial)._replace(classes=[str(name) for name in classes])
-        self._targets = trial.lesson.train.targets
+        self._targets = trial.trial_data.train.targets
         self._commonest = np.bincount(places).argmax()
         return self
 

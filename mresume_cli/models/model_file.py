@@ -12,13 +12,13 @@ from mresume_cli.data.keys import FileFormat, SpikeRecipe, TableRecipe
 from mresume_cli.engine.network import Firing, Network
 from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import to_trains
-from mresume_cli.engine.training import Training
+from mresume_cli.engine.training.loop import Training
 from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.schema import Config
 from mresume_cli.runner.storage import check_schema, read_versioned, write_atomically
-from mresume_cli.tasks.coding import FeatureCoding, SpikeCoding
-from mresume_cli.tasks.learner import AnyNeuron, one_of
-from mresume_cli.tasks.trial import Trial
+from mresume_cli.tasks.parts.coding import FeatureCoding, SpikeCoding
+from mresume_cli.tasks.parts.trial_settings import AnyNeuron, one_of
+from mresume_cli.trials.trial import Trial
 
 MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 2
 MODEL_FILE = "model.json"
@@ -89,9 +89,9 @@ def _implied_recipe(coding: FeatureCoding | SpikeCoding) -> TableRecipe | SpikeR
 
 
 def model_of(config: Config, trial: Trial) -> Model:
-    network, targets = trial.network, trial.lesson.train.targets
-    classes = config.task.class_names(trial.lesson)
-    coding: Any = trial.lesson.coding or SpikeCoding(
+    network, targets = trial.network, trial.trial_data.train.targets
+    classes = config.task.class_names(trial.trial_data)
+    coding: Any = trial.trial_data.coding or SpikeCoding(
         first_id=0, neurons=network.sizes[0], layout="trains"
     )
     times = [

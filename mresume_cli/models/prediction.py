@@ -19,7 +19,7 @@ from mresume_cli.errors import InputError
 from mresume_cli.experiment.schema import TEXT_KEYS
 from mresume_cli.experiment.values import parse_set
 from mresume_cli.models.model_file import Model
-from mresume_cli.tasks.coding import FeatureCoding, on_grid
+from mresume_cli.tasks.parts.coding import FeatureCoding, on_grid
 
 logger = logging.getLogger("mresume")
 

@@ -16,9 +16,9 @@ from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.runner.run_folder import MODEL_FIGURES, RUNS
 from mresume_cli.runner.storage import safe_name, writing
-from mresume_cli.tasks.classification import Classification
-from mresume_cli.tasks.tracing import run_traced_trial
-from mresume_cli.tasks.trial import Trial
+from mresume_cli.tasks.parts.classification import Classification
+from mresume_cli.trials.tracing import run_traced_trial
+from mresume_cli.trials.trial import Trial
 
 
 class Answers(NamedTuple):
@@ -43,11 +43,11 @@ def model_folder(experiment: Experiment, out: Path | None, overwrite: bool) -> P
 
 
 def _answers(config: Config, trial: Trial) -> Answers:
-    lesson, classes = trial.lesson, config.task.class_names(trial.lesson)
-    patterns = lesson.test or lesson.train
+    trial_data, classes = trial.trial_data, config.task.class_names(trial.trial_data)
+    patterns = trial_data.test or trial_data.train
     answers = trial.network.evaluate(patterns, config.training).answers
     return Answers(
-        "testing" if lesson.test else "training",
+        "testing" if trial_data.test else "training",
         classes,
         [classes[label] for label in patterns.labels],
         [None if answer == UNCLASSIFIED else classes[answer] for answer in answers],

@@ -22,7 +22,7 @@ from mresume_cli.experiment.loading import Point, load_experiment
 from mresume_cli.paper.published import TABLES, PaperTable, published_row
 from mresume_cli.paper.scores import score
 from mresume_cli.report.summary import Line, mean_and_sem
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.trials.trial import run_trial
 
 Reading = dict[str, Any]  # config keys with their values
 

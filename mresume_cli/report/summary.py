@@ -12,9 +12,9 @@ from mresume_cli.report.baseline import no_better_than_majority
 from mresume_cli.report.formats import Table, percent, plus_minus, render
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
-from mresume_cli.tasks.classification import MAJORITY, SCORED
-from mresume_cli.tasks.task import Measure
-from mresume_cli.tasks.trouble import SATURATED, SILENT
+from mresume_cli.tasks.contract import Measure
+from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
+from mresume_cli.trials.diagnosis import SATURATED, SILENT
 
 logger = logging.getLogger("mresume")
 

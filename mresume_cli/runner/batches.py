@@ -8,8 +8,8 @@ from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment, Point
 from mresume_cli.runner.manifest import library_versions
 from mresume_cli.runner.records import Key, Record
-from mresume_cli.tasks.tracing import run_traced_trial
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.trials.tracing import run_traced_trial
+from mresume_cli.trials.trial import run_trial
 
 _SECONDS_PER_BATCH = 0.1  # long enough to hide the cost of sending, short enough to share out
 _LARGEST_BATCH = 50

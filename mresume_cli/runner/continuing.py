@@ -10,7 +10,7 @@ from mresume_cli.runner.manifest import MANIFEST, Manifest, manifest_of, read_ma
 from mresume_cli.runner.records import Record, difference, name_of
 from mresume_cli.runner.results import read_saved
 from mresume_cli.runner.run_folder import RUN_FILES
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.trials.trial import run_trial
 
 logger = logging.getLogger("mresume")
 

@@ -12,8 +12,8 @@ from mresume_cli.runner.journal import JOURNAL, JournalContent, read_journal
 from mresume_cli.runner.manifest import MANIFEST, Manifest, read_manifest, row_values
 from mresume_cli.runner.records import Key, Record, Saved, difference, key_of, name_of
 from mresume_cli.runner.trial_files import TRIALS, read_trial_files
-from mresume_cli.tasks.classification import MAJORITY, SCORED
-from mresume_cli.tasks.task import Measure
+from mresume_cli.tasks.contract import Measure
+from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
 
 logger = logging.getLogger("mresume")
 

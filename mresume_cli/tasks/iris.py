@@ -9,7 +9,7 @@ import numpy as np
 from mresume_cli.data.features import FeatureTable, read_features
 from mresume_cli.data.keys import TableKeys
 from mresume_cli.engine.settings import setting
-from mresume_cli.tasks.features import FeatureTask
+from mresume_cli.tasks.parts.features import FeatureTask
 
 _LONGEST_CM = 8.0
 

@@ -18,16 +18,16 @@ from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.classification import (
+from mresume_cli.tasks.contract import Measure, TrialData
+from mresume_cli.tasks.parts.classification import (
     Classification,
     class_problems,
     number_classes,
     warn_of_short_times,
     window_for_margin,
 )
-from mresume_cli.tasks.coding import SpikeCoding, no_targets, on_grid, one_output_per_class
-from mresume_cli.tasks.learner import Learner, Problem
-from mresume_cli.tasks.task import Lesson, Measure
+from mresume_cli.tasks.parts.coding import SpikeCoding, no_targets, on_grid, one_output_per_class
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 _TIME_AFTER_LAST_SPIKE = 20  # ms
 _LAG_PER_LAYER = 2.5  # ms
@@ -109,21 +109,21 @@ class OwnSpikes(SpikeKeys, Classification):
     def time_scale(self) -> float:
         return _extent(self._data.inputs)[0] / _USUAL_SPAN
 
-    def suits_a_margin(self) -> bool:
+    def supports_margin_targets(self) -> bool:
         return not self._data.targets
 
-    def natural_duration(self, learner: Learner) -> float:
+    def natural_duration(self, settings: TrialSettings) -> float:
         latest = _latest(self._data.inputs + (self._data.targets or []))
-        if learner.training.margin:
-            usual = window_for_margin(_extent(self._data.inputs)[1], learner)
-            return max(usual, latest + 2 * learner.network.dt)
+        if settings.training.margin:
+            usual = window_for_margin(_extent(self._data.inputs)[1], settings)
+            return max(usual, latest + 2 * settings.network.dt)
         return float(math.ceil(latest) + _TIME_AFTER_LAST_SPIKE)
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
-        data, shape = self._data, learner.network
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
+        data, shape = self._data, settings.network
         yield from self.split_problems(len(data.inputs))
-        if learner.training.margin:
-            warn_of_short_times(_extent(data.inputs)[1], learner)
+        if settings.training.margin:
+            warn_of_short_times(_extent(data.inputs)[1], settings)
         if data.targets is None:
             yield from class_problems("task.file", self.file, self._labels())
         elif data.labels is not None:
@@ -141,10 +141,10 @@ class OwnSpikes(SpikeKeys, Classification):
                 ),
             )
 
-    def _targets(self, labels: np.ndarray, learner: Learner) -> list[np.ndarray]:
-        if learner.training.margin:
+    def _targets(self, labels: np.ndarray, settings: TrialSettings) -> list[np.ndarray]:
+        if settings.training.margin:
             return no_targets(labels.max() + 1)
-        shape = learner.network
+        shape = settings.network
         given, grid = self._data.targets, (shape.dt, shape.steps)
         if given:
             examples = np.unique(labels, return_index=True)[1]
@@ -156,15 +156,15 @@ class OwnSpikes(SpikeKeys, Classification):
         own = np.minimum(np.quantile(times, shares) + lag, (shape.steps - 1) * shape.dt)
         return one_output_per_class(labels.max() + 1, list(own), [], *grid)
 
-    def lesson(self, learner: Learner, streams: Streams) -> Lesson:
-        shape, inputs = learner.network, self._data.inputs
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+        shape, inputs = settings.network, self._data.inputs
         coding, labels = SpikeCoding.of(self._data.recipe), number_classes(self._labels())[1]
         patterns = Patterns.of(
-            on_grid(inputs, shape.dt, shape.steps), self._targets(labels, learner), labels
+            on_grid(inputs, shape.dt, shape.steps), self._targets(labels, settings), labels
         )
         training, testing = self.split(labels, streams)
         held_out = patterns.subset(testing) if len(testing) else None
-        return Lesson(patterns.subset(training), held_out, coding)
+        return TrialData(patterns.subset(training), held_out, coding)
 
     def has_baseline(self) -> bool:
         return not self._data.targets
@@ -176,7 +176,7 @@ class OwnSpikes(SpikeKeys, Classification):
         ]
 
     def measure(
-        self, network: Network, lesson: Lesson, learner: Learner, streams: Streams
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
-        error = float(network.evaluate(lesson.train, learner.training).errors.mean())
-        return super().measure(network, lesson, learner, streams) | {"train_error": error}
+        error = float(network.evaluate(trial_data.train, settings.training).errors.mean())
+        return super().measure(network, trial_data, settings, streams) | {"train_error": error}

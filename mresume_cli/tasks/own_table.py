@@ -11,9 +11,9 @@ from mresume_cli.data.features import FeatureTable
 from mresume_cli.data.keys import TableKeys
 from mresume_cli.data.loading import load_table
 from mresume_cli.engine.settings import setting
-from mresume_cli.tasks.classification import class_problems
-from mresume_cli.tasks.features import FeatureTask, Samples
-from mresume_cli.tasks.learner import Learner, Problem
+from mresume_cli.tasks.parts.classification import class_problems
+from mresume_cli.tasks.parts.features import FeatureTask, Samples
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 
 class OwnTable(TableKeys, FeatureTask):
@@ -44,7 +44,7 @@ class OwnTable(TableKeys, FeatureTask):
         labels = json.dumps(self._table.labels).encode()
         return hashlib.sha256(self._table.values.tobytes() + labels).hexdigest()
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         column = f"column {self._table.label_name!r} of {self.file}"
         yield from class_problems("task.label", column, self._table.labels)
-        yield from super().problems(learner)
+        yield from super().problems(settings)

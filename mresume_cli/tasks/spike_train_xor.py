@@ -12,16 +12,16 @@ import numpy as np
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.gates import Gate, truth_table
-from mresume_cli.tasks.learner import Learner, Problem
-from mresume_cli.tasks.poisson import (
+from mresume_cli.tasks.contract import Task, TrialData
+from mresume_cli.tasks.parts.gates import Gate, truth_table
+from mresume_cli.tasks.parts.poisson import (
     poisson_raster,
     raster_problems,
     raster_spikes,
     redraw_until,
     steps_in,
 )
-from mresume_cli.tasks.task import Lesson, Task
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 
 class SpikeTrainXor(Task):
@@ -42,10 +42,10 @@ class SpikeTrainXor(Task):
     def sizes(self) -> tuple[int, int]:
         return 2 * self.group_size, 1
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         rates = {"input_rate": self.input_rate, "target_rate": self.target_rate}
-        yield from raster_problems(2 * self.group_size, self.span, rates, learner.network)
-        gap = max(self.min_interval, learner.network.dt)
+        yield from raster_problems(2 * self.group_size, self.span, rates, settings.network)
+        gap = max(self.min_interval, settings.network.dt)
         if (2 * self.target_spikes - 1) * gap >= self.span:
             yield (
                 "task.target_spikes",
@@ -55,8 +55,8 @@ class SpikeTrainXor(Task):
                 ),
             )
 
-    def lesson(self, learner: Learner, streams: Streams) -> Lesson:
-        dt, stream = learner.network.dt, streams.patterns
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+        dt, stream = settings.network.dt, streams.patterns
         steps, gap = steps_in(self.span, dt), steps_in(min(self.min_interval, self.span), dt)
 
         def split_trains(neurons: int, rate: float) -> np.ndarray:
@@ -81,7 +81,7 @@ class SpikeTrainXor(Task):
         )
         first, second = np.split(inputs, 2)
         rasters = [np.vstack([first[:, a], second[:, b]]) for a, b in product((0, 1), repeat=2)]
-        return Lesson(
+        return TrialData(
             Patterns.of(
                 [raster_spikes(raster) for raster in rasters],
                 [raster_spikes(target[None]) for target in targets],

@@ -14,8 +14,8 @@ from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
-from mresume_cli.tasks.learner import Learner, Problem
-from mresume_cli.tasks.poisson import (
+from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, Task, TrialData
+from mresume_cli.tasks.parts.poisson import (
     poisson_raster,
     raster_problems,
     raster_spikes,
@@ -23,7 +23,7 @@ from mresume_cli.tasks.poisson import (
     spread_raster,
     steps_in,
 )
-from mresume_cli.tasks.task import MAX_PATTERNS, Lesson, Measure, Task
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 MAX_INPUT_SPIKES = 200_000_000  # over all patterns
 _DRAWS_PER_PATTERN = 20  # a teacher that needs more on average is replaced
@@ -60,8 +60,8 @@ class Teacher(Task):
     def sizes(self) -> tuple[int, int]:
         return self.inputs, 1
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
-        shape = learner.network
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
+        shape = settings.network
         yield from raster_problems(self.inputs, self.span, {"input_rate": self.input_rate}, shape)
         most = self.max_input_spikes
         if self.min_target_spikes > self.max_target_spikes:
@@ -78,7 +78,7 @@ class Teacher(Task):
         spikes = self.patterns * self.inputs * max(needed, self.input_rate * self.span)
         if spikes > MAX_INPUT_SPIKES:
             yield "task.patterns", f"{spikes:,.0f} spikes is over the limit of {MAX_INPUT_SPIKES:,}"
-        if learner.weights.divide_by == "activity":
+        if settings.weights.divide_by == "activity":
             yield "weights.divide_by", "activity needs targets, and the teacher makes them"
 
     def _gap(self, dt: float) -> int:
@@ -99,24 +99,24 @@ class Teacher(Task):
         )
         return raster_spikes(raster)
 
-    def lesson(self, learner: Learner, streams: Streams) -> Lesson:
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         """Keep the inputs whose target has a legal count; replace a teacher that gives too few."""
         seen: set[int] = set()
         for _ in range(_TEACHERS):
-            teacher = learner.random_network(self.inputs, 1, streams.patterns)
+            teacher = settings.random_network(self.inputs, 1, streams.patterns)
             inputs: list[np.ndarray] = []
             targets: list[np.ndarray] = []
             draws = 0
             while draws < _DRAWS_PER_PATTERN * (len(inputs) + 1):
                 draws += 1
-                pattern = self.draw_input(learner.network.dt, streams.patterns)
+                pattern = self.draw_input(settings.network.dt, streams.patterns)
                 target = teacher.propagate([pattern])[0][-1]
                 seen.add(len(target))
                 if self.min_target_spikes <= len(target) <= self.max_target_spikes:
                     inputs.append(pattern)
                     targets.append(target)
                 if len(inputs) == self.patterns:
-                    return Lesson(Patterns.of(inputs, targets, range(self.patterns)))
+                    return TrialData(Patterns.of(inputs, targets, range(self.patterns)))
         raise InputError(
             f"none of {_TEACHERS} teachers gave targets of {self.min_target_spikes} to "
             f"{self.max_target_spikes} spikes (task.min_target_spikes, task.max_target_spikes) "
@@ -134,12 +134,12 @@ class Teacher(Task):
         ]
 
     def measure_untrained(
-        self, network: Network, lesson: Lesson, learner: Learner, streams: Streams
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
         """Accuracy on the same test as the stopping rule's."""
-        training = learner.training
+        training = settings.training
         responses = network.evaluate(
-            lesson.train,
+            trial_data.train,
             training,
             jitter=training.input_jitter if training.noisy_patterns else 0,
             copies=training.noisy_patterns or None,
@@ -148,12 +148,12 @@ class Teacher(Task):
         return {"untrained_accuracy": responses.accuracy}
 
     def measure(
-        self, network: Network, lesson: Lesson, learner: Learner, streams: Streams
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
         return {
             jitter_measure(jitter): network.evaluate(
-                lesson.train,
-                learner.training,
+                trial_data.train,
+                settings.training,
                 jitter=jitter,
                 copies=self.test_patterns,
                 noise=streams.measurement,

@@ -8,9 +8,9 @@ from typing import Literal
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_spikes
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.gates import Gate, truth_table
-from mresume_cli.tasks.learner import Learner, Problem
-from mresume_cli.tasks.task import Lesson, Task, late_spike
+from mresume_cli.tasks.contract import Task, TrialData, late_spike
+from mresume_cli.tasks.parts.gates import Gate, truth_table
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 
 class Xor(Task):
@@ -26,12 +26,12 @@ class Xor(Task):
     def sizes(self) -> tuple[int, int]:
         return 3, 1
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         for key in ("input_true", "input_false", "target_true", "target_false"):
-            yield from late_spike(f"task.{key}", getattr(self, key), learner.network)
+            yield from late_spike(f"task.{key}", getattr(self, key), settings.network)
 
-    def lesson(self, learner: Learner, streams: Streams) -> Lesson:
-        return Lesson(_patterns(self, learner.network.dt, learner.network.steps))
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+        return TrialData(_patterns(self, settings.network.dt, settings.network.steps))
 
 
 @lru_cache(maxsize=8)

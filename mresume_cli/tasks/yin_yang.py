@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from mresume_cli.engine.settings import setting
-from mresume_cli.tasks.features import FeatureTask, Samples
+from mresume_cli.tasks.parts.features import FeatureTask, Samples
 
 _NAMES = ("yang", "yin", "dot")
 _EACH = 2000

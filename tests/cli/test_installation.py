@@ -10,7 +10,18 @@ import pytest
 from mresume_cli.experiment.loading import code_digest, load_experiment
 
 ROOT = Path(__file__).parent.parent.parent
-LAYERS = ["engine", "data", "tasks", "experiment", "runner", "models", "report", "paper", "cli"]
+LAYERS = [
+    "engine",
+    "data",
+    "tasks",
+    "trials",
+    "experiment",
+    "runner",
+    "models",
+    "report",
+    "paper",
+    "cli",
+]
 
 
 def run(*command, **options):

@@ -3,7 +3,7 @@ import pytest
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.spike_sets import read_spike_set
 from mresume_cli.errors import InputError
-from mresume_cli.tasks.coding import on_grid
+from mresume_cli.tasks.parts.coding import on_grid
 
 # Neuron 0 fires at 0.3 and 12.5 ms, neuron 1 never, and neuron 2 at 7 ms.
 SPIKES = [[3, 0], [70, 2], [125, 0]]

@@ -7,7 +7,7 @@ import pytest
 
 from mresume_cli.engine.exponential import exp
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.trials.trial import run_trial
 
 
 def test_any_shape_is_kept():

@@ -16,7 +16,7 @@ from mresume_cli import (
     calibrate,
 )
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.validation import set_aside, stratified_split
+from mresume_cli.engine.training.validation import set_aside, stratified_split
 from mresume_cli.errors import InputError
 
 STILL, ONCE = Scaling(factor=0), {"max_iterations": 1, "max_error": None}

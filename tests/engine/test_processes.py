@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent.parent
 TRIALS = """
 import hashlib
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.trials.trial import run_trial
 
 for name, hidden in [("xor", 5), ("iris", 10), ("spike_train_xor", 53), ("capacity", 260)]:
     sets = [f"network.hidden={hidden}", "training.max_iterations=25", "training.max_error=0"]

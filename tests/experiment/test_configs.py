@@ -250,6 +250,6 @@ def test_data_are_checked_once_against_the_defaults_that_they_ask_for(load, monk
         Path(f"{name}.txt").write_text(trains)
     Path("list.csv").write_text("input,target\na.txt,x.txt\nb.txt,y.txt\n")
     seen = []
-    monkeypatch.setattr(OwnSpikes, "problems", lambda _, learner: seen.append(learner) or ())
+    monkeypatch.setattr(OwnSpikes, "problems", lambda _, settings: seen.append(settings) or ())
     (point,) = load("task: {name: spikes, file: list.csv, layout: trains}").points
     assert seen == [point.config]

@@ -7,7 +7,7 @@ import pytest
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.paper import reproduction
 from mresume_cli.runner.results import read_results
-from mresume_cli.tasks.trial import run_trial
+from mresume_cli.trials.trial import run_trial
 
 RESULTS = Path(__file__).parent.parent.parent / "results"
 SUITES = ["paper", "closest", "tuned", "readings"]

@@ -5,9 +5,9 @@ from mresume_cli.engine.spikes import to_trains
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.tasks.coding import FeatureCoding
-from mresume_cli.tasks.poisson import poisson_raster
-from mresume_cli.tasks.trial import prepare
+from mresume_cli.tasks.parts.coding import FeatureCoding
+from mresume_cli.tasks.parts.poisson import poisson_raster
+from mresume_cli.trials.trial import prepare
 
 
 def config_of(name, *sets):
@@ -16,7 +16,7 @@ def config_of(name, *sets):
 
 def lesson_of(name, *sets, trial=0):
     config = config_of(name, *sets)
-    return config.task.lesson(config, Streams(7, trial))
+    return config.task.trial_data(config, Streams(7, trial))
 
 
 def trains(sets, neurons, dt):
@@ -94,8 +94,8 @@ def test_a_generator_that_cannot_succeed_says_why(name, changes, named):
 def test_the_streams_are_separate():
     def start(name, *sets):
         config = config_of(name, *sets)
-        network, lesson = prepare(config.task, config, Streams(1, 4))
-        return network.weights[0], lesson.train.inputs.spikes
+        network, trial_data = prepare(config.task, config, Streams(1, 4))
+        return network.weights[0], trial_data.train.inputs.spikes
 
     assert np.array_equal(start("capacity")[0], start("capacity", "task.patterns=3")[0])
     assert np.array_equal(start("iris")[1], start("iris", "network.hidden=3")[1])

@@ -13,8 +13,8 @@ from sklearn.datasets import load_iris
 from mresume_cli.engine.streams import Streams
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.report.baseline import no_better_than_majority
-from mresume_cli.tasks.trial import run_trial
 from mresume_cli.tasks.yin_yang import YinYang, region
+from mresume_cli.trials.trial import run_trial
 
 RULES = pytest.mark.parametrize("rule", ["resume", "spikeprop"])
 OLD_RUN = Path(__file__).parent.parent / "samples" / "table_run_v1"

@@ -6,7 +6,7 @@ import numpy as np
 
 from mresume_cli.engine.spikes import to_steps
 from mresume_cli.errors import InputError
-from mresume_cli.tasks.learner import NetworkShape, Problem
+from mresume_cli.tasks.parts.trial_settings import NetworkShape, Problem
 
 MAX_ATTEMPTS = 10_000
 MAX_RASTER = 200_000_000  # inputs x steps of one pattern

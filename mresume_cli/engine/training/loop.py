@@ -9,7 +9,16 @@ import numpy as np
 from mresume_cli.engine.compiled.circuit import Circuit
 from mresume_cli.engine.compiled.kernels import entry_point, inline, uniform
 from mresume_cli.engine.distance import Metric
-from mresume_cli.engine.evaluation import (
+from mresume_cli.engine.neurons.contract import NeuronModel
+from mresume_cli.engine.rules.contract import LearningRule, learn
+from mresume_cli.engine.settings import Settings, setting
+from mresume_cli.engine.spikes import Patterns, member
+from mresume_cli.engine.streams import Streams
+from mresume_cli.engine.training.margin import Margin, set_targets
+from mresume_cli.engine.training.noise import copy_in_time_order, jitter, resample
+from mresume_cli.engine.training.scaling import Scaling, ScalingConstants, count_spikes, scale
+from mresume_cli.engine.training.step_sizes import with_relative_hidden_rate
+from mresume_cli.engine.training.stopping import (
     Criterion,
     answer_of,
     counts_clean_mistakes,
@@ -19,16 +28,7 @@ from mresume_cli.engine.evaluation import (
     present,
     within,
 )
-from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.noise import copy_in_time_order, jitter, resample
-from mresume_cli.engine.race import Race, set_targets
-from mresume_cli.engine.relative_rate import with_relative_hidden_rate
-from mresume_cli.engine.rules.contract import LearningRule, learn
-from mresume_cli.engine.scaling import Scaling, ScalingConstants, count_spikes, scale
-from mresume_cli.engine.settings import Settings, setting
-from mresume_cli.engine.spikes import Patterns, member
-from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.validation import BestWeights, set_aside
+from mresume_cli.engine.training.validation import BestWeights, set_aside
 from mresume_cli.errors import InputError
 
 MAX_ITERATIONS = 10_000_000
@@ -123,7 +123,7 @@ class Training(Settings):
             first_spike_only=self.error == "first_spike",
             dt=net.dt,
             steps=net.steps,
-            race=Race.of(net, self.margin) if self.margin else None,
+            margin=Margin.of(net, self.margin) if self.margin else None,
         )
 
     def criterion(self, net: Circuit, patterns: int) -> Criterion:
@@ -163,14 +163,14 @@ def _shuffle(order: np.ndarray, stream: np.random.BitGenerator) -> None:
 
 @inline
 def _teach(
-    race: Race | None, rule: Any, net: Circuit, target: np.ndarray, label: int, step_size: float
+    margin: Margin | None, rule: Any, net: Circuit, target: np.ndarray, label: int, step_size: float
 ) -> None:
-    if race is None:
+    if margin is None:
         learn(rule, net, target, step_size)
     else:
-        count = set_targets(race, net, label)
+        count = set_targets(margin, net, label)
         if count:
-            learn(rule, net, race.target[:count], step_size)
+            learn(rule, net, margin.target[:count], step_size)
 
 
 @entry_point
@@ -207,10 +207,12 @@ def _iterate(
                 jitter(target, schedule.target_jitter, net.steps, noise)
                 copy_in_time_order(target, target)
             if schedule.measure_during:
-                error += error_of(metric.race, metric, net, target, label)
+                error += error_of(metric.margin, metric, net, target, label)
                 if counts_clean_mistakes(criterion, patterns):
-                    wrong += answer_of(metric.race, metric, net, neuron, patterns.targets) != label
-            _teach(metric.race, rule, net, target, label, step_size)
+                    wrong += (
+                        answer_of(metric.margin, metric, net, neuron, patterns.targets) != label
+                    )
+            _teach(metric.margin, rule, net, target, label, step_size)
             count_spikes(scaling, net)
             if not scaling.per_iteration:
                 scale(scaling, net, np.int64(1))

@@ -1,4 +1,4 @@
-"""Classification as a race: each class has an output, and the first to fire is the answer.
+"""Classification by a margin: each class has an output, and the first to fire is the answer.
 
 The right output should lead by a margin M. With t_c its first spike, t_r the earliest of any
 rival, and silence counted as a spike at the end of the window, a lead t_r - t_c < M gives
@@ -21,14 +21,14 @@ from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron
 from mresume_cli.engine.spikes import NEURON, STEP, to_steps
 
 
-class Race(NamedTuple):
-    margin: int  # in steps
+class Margin(NamedTuple):
+    lead: int  # M, in steps
     fired_at: np.ndarray  # each output's first spike
     target: np.ndarray  # room for one
     potentials: np.ndarray
 
     @classmethod
-    def of(cls, net: Circuit, margin: float) -> "Race":
+    def of(cls, net: Circuit, margin: float) -> "Margin":
         steps = int(to_steps(min(margin, net.steps * net.dt), net.dt))
         room = net.first_spike[-1] - net.first_spike[-2]
         return cls(
@@ -40,13 +40,13 @@ class Race(NamedTuple):
 
 
 @kernel
-def _finish(race: Race, net: Circuit, label: int) -> tuple[int, int]:
-    """Fill `race.fired_at`; return t_c and t_r."""
+def _finish(margin: Margin, net: Circuit, label: int) -> tuple[int, int]:
+    """Fill `margin.fired_at`; return t_c and t_r."""
     spikes, t_c, t_r = output_spikes(net), net.steps, net.steps
-    fill(race.fired_at, net.steps)
+    fill(margin.fired_at, net.steps)
     for spike in range(len(spikes) - 1, -1, -1):
         o, t_o = spikes[spike, NEURON], spikes[spike, STEP]
-        race.fired_at[o] = t_o
+        margin.fired_at[o] = t_o
         if o == label:
             t_c = t_o
         elif t_o < t_r:
@@ -55,23 +55,23 @@ def _finish(race: Race, net: Circuit, label: int) -> tuple[int, int]:
 
 
 @inline
-def shortfall(race: Race, net: Circuit, label: int) -> float:
+def shortfall(margin: Margin, net: Circuit, label: int) -> float:
     """(1 - lead / M)^2: 0 if the margin is kept, 1 for a tie, and 4 at most."""
-    t_c, t_r = _finish(race, net, label)
-    return min(max(1 - (t_r - t_c) / race.margin, 0.0), 2.0) ** 2
+    t_c, t_r = _finish(margin, net, label)
+    return min(max(1 - (t_r - t_c) / margin.lead, 0.0), 2.0) ** 2
 
 
 @inline
-def set_targets(race: Race, net: Circuit, label: int) -> int:
-    """Fill `race.target`, and return its length; 0 if the margin is kept."""
-    t_c, t_r = _finish(race, net, label)
-    if t_r - t_c >= race.margin:
+def set_targets(margin: Margin, net: Circuit, label: int) -> int:
+    """Fill `margin.target`, and return its length; 0 if the margin is kept."""
+    t_c, t_r = _finish(margin, net, label)
+    if t_r - t_c >= margin.lead:
         return 0
-    target, spikes, count = race.target, output_spikes(net), 0
-    for o in range(len(race.fired_at)):
-        t_o = race.fired_at[o]
-        wanted = t_c + race.margin if t_o == t_r else t_o
-        wanted = max(t_r - race.margin, 0) if o == label else wanted
+    target, spikes, count = margin.target, output_spikes(net), 0
+    for o in range(len(margin.fired_at)):
+        t_o = margin.fired_at[o]
+        wanted = t_c + margin.lead if t_o == t_r else t_o
+        wanted = max(t_r - margin.lead, 0) if o == label else wanted
         if wanted < net.steps:
             target[count, STEP], target[count, NEURON] = wanted, o
             count += 1
@@ -83,19 +83,19 @@ def set_targets(race: Race, net: Circuit, label: int) -> int:
 
 
 @inline
-def winner(race: Race, net: Circuit, neuron: Any) -> int:
-    """The first to fire. The highest potential decides a tie, and a race in which none fires."""
-    _, first = _finish(race, net, np.int64(-1))
+def winner(margin: Margin, net: Circuit, neuron: Any) -> int:
+    """The first to fire. The highest potential decides a tie, or if none fires."""
+    _, first = _finish(margin, net, np.int64(-1))
     best, tied = 0, 0
-    for o in range(len(race.fired_at) - 1, -1, -1):
-        if race.fired_at[o] == first:
+    for o in range(len(margin.fired_at) - 1, -1, -1):
+        if margin.fired_at[o] == first:
             best, tied = o, tied + 1
     if tied > 1:
-        traced_pass(net, neuron, race.potentials)
+        traced_pass(net, neuron, margin.potentials)
         reached, highest = first - net.spike_lag, -np.inf
         for step in range(net.steps) if first == net.steps else range(reached, reached + 1):
-            u = of_layer(net, race.potentials[step], len(net.size) - 1)
-            for o in range(len(race.fired_at)):
-                if race.fired_at[o] == first and u[o] > highest:
+            u = of_layer(net, margin.potentials[step], len(net.size) - 1)
+            for o in range(len(margin.fired_at)):
+                if margin.fired_at[o] == first and u[o] > highest:
                     best, highest = o, u[o]
     return best

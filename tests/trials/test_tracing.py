@@ -7,9 +7,9 @@ from mresume_cli.engine.network import Network
 from mresume_cli.engine.streams import Streams
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.report import run_files
-from mresume_cli.tasks import tracing
-from mresume_cli.tasks.tracing import run_traced_trial
-from mresume_cli.tasks.trial import prepare, run_trial
+from mresume_cli.trials import tracing
+from mresume_cli.trials.tracing import run_traced_trial
+from mresume_cli.trials.trial import prepare, run_trial
 
 
 def config_of(name, *sets):

@@ -7,9 +7,9 @@ import numpy as np
 
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.spikes import Patterns, to_times, to_trains
-from mresume_cli.tasks.learner import Learner
-from mresume_cli.tasks.task import Lesson, Task
-from mresume_cli.tasks.trial import Trial, run_trial
+from mresume_cli.tasks.contract import Task, TrialData
+from mresume_cli.tasks.parts.trial_settings import TrialSettings
+from mresume_cli.trials.trial import Trial, run_trial
 
 _RASTER_PATTERNS = 4
 _RASTER_NEURONS = 100  # of each layer
@@ -44,7 +44,7 @@ class _WeightHistory:
 
 def run_traced_trial(
     task: Task,
-    learner: Learner,
+    settings: TrialSettings,
     seed: int,
     index: int,
     tick: Callable[[float], object] | None = None,
@@ -54,16 +54,16 @@ def run_traced_trial(
     before: list[dict[str, Any]] = []
     history = _WeightHistory()
 
-    def observe(network: Network, lesson: Lesson, iteration: int) -> None:
-        responses = network.evaluate(lesson.train, learner.training)
+    def observe(network: Network, trial_data: TrialData, iteration: int) -> None:
+        responses = network.evaluate(trial_data.train, settings.training)
         errors.append(float(responses.errors.sum()))
         history.note(iteration, network.weights)
         if iteration == 0:
-            before.extend(_responses(network, lesson.train))
+            before.extend(_responses(network, trial_data.train))
         elif tick:
             tick(responses.accuracy)
 
-    trial = run_trial(task, learner, seed, index, observe)
+    trial = run_trial(task, settings, seed, index, observe)
     network = trial.network
     return trial, {
         "error": errors,
@@ -73,7 +73,7 @@ def run_traced_trial(
         "threshold": network.neuron.threshold,
         "potential_step": _steps_per_point(network) * network.dt,
         "before": before,
-        "after": _responses(network, trial.lesson.train),
+        "after": _responses(network, trial.trial_data.train),
     }
 
 

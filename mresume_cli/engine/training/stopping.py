@@ -8,9 +8,9 @@ from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, spikes_o
 from mresume_cli.engine.compiled.forward import forward_pass, set_input
 from mresume_cli.engine.compiled.kernels import inline
 from mresume_cli.engine.distance import Metric, distance, nearest_target
-from mresume_cli.engine.noise import jitter
-from mresume_cli.engine.race import Race, shortfall, winner
 from mresume_cli.engine.spikes import Patterns, SpikeSets, member
+from mresume_cli.engine.training.margin import Margin, shortfall, winner
+from mresume_cli.engine.training.noise import jitter
 
 _ROUNDING = 1e-9  # an error this close to its limit meets it, whatever order it was summed in
 
@@ -39,22 +39,22 @@ def present(
     forward_pass(net, neuron)
 
 
-# Numba drops the branch that `race` rules out, if it is an argument of its own.
+# Numba drops the branch that `margin` rules out, if it is an argument of its own.
 @inline
 def error_of(
-    race: Race | None, metric: Metric, net: Circuit, target: np.ndarray, label: int
+    margin: Margin | None, metric: Metric, net: Circuit, target: np.ndarray, label: int
 ) -> float:
-    if race is not None:
-        return shortfall(race, net, label)
+    if margin is not None:
+        return shortfall(margin, net, label)
     return distance(metric, output_spikes(net), target)
 
 
 @inline
 def answer_of(
-    race: Race | None, metric: Metric, net: Circuit, neuron: Any, targets: SpikeSets
+    margin: Margin | None, metric: Metric, net: Circuit, neuron: Any, targets: SpikeSets
 ) -> int:
-    if race is not None:
-        return winner(race, net, neuron)
+    if margin is not None:
+        return winner(margin, net, neuron)
     return nearest_target(metric, output_spikes(net), targets)
 
 
@@ -83,9 +83,9 @@ def passes_clean_test(
         pattern = suspects[place]
         label = patterns.labels[pattern]
         present(net, neuron, member(patterns.inputs, pattern), 0.0, noise)
-        own_error = error_of(metric.race, metric, net, member(patterns.targets, label), label)
+        own_error = error_of(metric.margin, metric, net, member(patterns.targets, label), label)
         mistaken = (
-            classifies and answer_of(metric.race, metric, net, neuron, patterns.targets) != label
+            classifies and answer_of(metric.margin, metric, net, neuron, patterns.targets) != label
         )
         if mistaken or own_error * len(suspects) > 2 * criterion.max_error:
             suspects[place], suspects[failures] = suspects[failures], pattern
@@ -110,7 +110,7 @@ def passes_noisy_test(
     for copy in range(criterion.noisy_patterns):
         pattern = copy % len(patterns.labels)
         present(net, neuron, member(patterns.inputs, pattern), criterion.jitter, noise)
-        answer = answer_of(metric.race, metric, net, neuron, patterns.targets)
+        answer = answer_of(metric.margin, metric, net, neuron, patterns.targets)
         wrong += answer != patterns.labels[pattern]
         if wrong > criterion.max_wrong:
             return False

@@ -12,9 +12,9 @@ from mresume_cli.engine.network import Network
 from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.validation import stratified_split
-from mresume_cli.tasks.learner import Learner, Problem
-from mresume_cli.tasks.task import Lesson, Measure, Task
+from mresume_cli.engine.training.validation import stratified_split
+from mresume_cli.tasks.contract import Measure, Task, TrialData
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 logger = logging.getLogger("mresume")
 
@@ -44,19 +44,19 @@ def class_problems(key: str, where: str, labels: Sequence[str]) -> Iterator[Prob
             logger.warning(f"{where}: {other!r} and {name!r} count as different classes.")
 
 
-def window_for_margin(input_ends: float, learner: Learner) -> float:
+def window_for_margin(input_ends: float, settings: TrialSettings) -> float:
     """Long enough for the outputs to fire, and for a rival to trail by the margin."""
-    window = input_ends + learner.time_to_answer() + 2 * (learner.training.margin or 0)
+    window = input_ends + settings.time_to_answer() + 2 * (settings.training.margin or 0)
     return float(f"{window:.12g}")
 
 
-def warn_of_short_times(input_ends: float, learner: Learner) -> None:
-    if learner.network.window < input_ends / 2 + learner.time_to_answer():
+def warn_of_short_times(input_ends: float, settings: TrialSettings) -> None:
+    if settings.network.window < input_ends / 2 + settings.time_to_answer():
         logger.warning(
-            f"network.duration: {learner.network.window:g} ms ends before the outputs are due to "
-            f"fire, so little may be learnt; null gives {window_for_margin(input_ends, learner):g}."
+            f"network.duration: {settings.network.window:g} ms ends before the outputs are due to "
+            f"fire, so little may be learnt; null gives {window_for_margin(input_ends, settings):g}."
         )
-    neuron, latency = learner.neuron, learner.weights.hidden_latency
+    neuron, latency = settings.neuron, settings.weights.hidden_latency
     if isinstance(neuron, SRM) and neuron.tau < latency / 3:
         logger.warning(
             f"neuron.tau: PSPs of {neuron.tau:g} ms fade before weights.hidden_latency "
@@ -76,7 +76,7 @@ class Classification(Task):
     def classes(self) -> list[str]:
         raise NotImplementedError
 
-    def class_names(self, lesson: Lesson) -> list[str]:
+    def class_names(self, trial_data: TrialData) -> list[str]:
         return self.classes()
 
     def held_out(self, samples: int) -> int:
@@ -110,17 +110,17 @@ class Classification(Task):
         ]
 
     def measure(
-        self, network: Network, lesson: Lesson, learner: Learner, streams: Streams
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
-        sides = {"train_accuracy": lesson.train, "test_accuracy": lesson.test}
+        sides = {"train_accuracy": trial_data.train, "test_accuracy": trial_data.test}
         measured = {
-            name: network.evaluate(patterns, learner.training).accuracy
+            name: network.evaluate(patterns, settings.training).accuracy
             for name, patterns in sides.items()
             if patterns is not None
         }
         if self.has_baseline():
-            commonest = np.bincount(lesson.train.labels).argmax()
-            judged = (lesson.test or lesson.train).labels
+            commonest = np.bincount(trial_data.train.labels).argmax()
+            judged = (trial_data.test or trial_data.train).labels
             measured[MAJORITY.name] = float(100 * np.mean(judged == commonest))
             measured[SCORED.name] = len(judged)
         return measured

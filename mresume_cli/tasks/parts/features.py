@@ -9,21 +9,21 @@ from mresume_cli.data.features import FeatureTable
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_spikes
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.classification import (
+from mresume_cli.tasks.contract import TrialData, late_spike
+from mresume_cli.tasks.parts.classification import (
     Classification,
     number_classes,
     warn_of_short_times,
     window_for_margin,
 )
-from mresume_cli.tasks.coding import (
+from mresume_cli.tasks.parts.coding import (
     FeatureCoding,
     Scheme,
     input_neurons,
     no_targets,
     one_output_per_class,
 )
-from mresume_cli.tasks.learner import Learner, Problem
-from mresume_cli.tasks.task import Lesson, late_spike
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 _TIME_AFTER_TARGETS = 12  # ms: as in the paper's 30 ms window, with its last target at 18 ms
 _USUAL_SPAN = 8  # ms
@@ -77,7 +77,7 @@ class FeatureTask(Classification):
     def time_scale(self) -> float:
         return self.span / _USUAL_SPAN
 
-    def suits_a_margin(self) -> bool:
+    def supports_margin_targets(self) -> bool:
         return self.outputs == "per_class"
 
     def classes(self) -> list[str]:
@@ -93,30 +93,30 @@ class FeatureTask(Classification):
         count = len(self.classes()) if self.outputs == "single" else 2
         return self.first_target + self.target_step * np.arange(count)
 
-    def natural_duration(self, learner: Learner) -> float:
-        if learner.training.margin:
-            return window_for_margin(self.span, learner)
+    def natural_duration(self, settings: TrialSettings) -> float:
+        if settings.training.margin:
+            return window_for_margin(self.span, settings)
         return max(float(self._target_times()[-1]), self.span) + _TIME_AFTER_TARGETS
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         yield from self.split_problems(len(self.table().values))
-        yield from late_spike("task.span", self.span, learner.network)
-        if learner.training.margin:
-            warn_of_short_times(self.span, learner)
+        yield from late_spike("task.span", self.span, settings.network)
+        if settings.training.margin:
+            warn_of_short_times(self.span, settings)
             return
-        yield from late_spike("task.first_target", self._target_times()[-1], learner.network)
-        if self.target_step < learner.network.dt:
+        yield from late_spike("task.first_target", self._target_times()[-1], settings.network)
+        if self.target_step < settings.network.dt:
             yield "task.target_step", "is shorter than network.dt, so that targets would coincide"
 
-    def _targets(self, learner: Learner) -> list[np.ndarray]:
-        if learner.training.margin:
+    def _targets(self, settings: TrialSettings) -> list[np.ndarray]:
+        if settings.training.margin:
             return no_targets(len(self.classes()))
-        times, grid = self._target_times(), (learner.network.dt, learner.network.steps)
+        times, grid = self._target_times(), (settings.network.dt, settings.network.steps)
         if self.outputs == "single":
             return [to_spikes([[time]], 1, *grid, "target") for time in times]
         return one_output_per_class(len(self.classes()), [times[0]], [times[1]], *grid)
 
-    def lesson(self, learner: Learner, streams: Streams) -> Lesson:
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         table = self.table()
         labels = number_classes(table.labels)[1]
         training, testing = self.split(labels, streams)
@@ -133,9 +133,9 @@ class FeatureTask(Classification):
             label_position=table.label_position,
         )
         patterns = Patterns.of(
-            coding.encode(table.values, learner.network.dt),
-            self._targets(learner),
+            coding.encode(table.values, settings.network.dt),
+            self._targets(settings),
             labels,
         )
         held_out = patterns.subset(testing) if len(testing) else None
-        return Lesson(patterns.subset(training), held_out, coding)
+        return TrialData(patterns.subset(training), held_out, coding)

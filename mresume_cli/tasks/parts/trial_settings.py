@@ -7,17 +7,17 @@ import numpy as np
 from pydantic import Discriminator, Field, Tag, field_validator
 
 from mresume_cli.engine import limits
-from mresume_cli.engine.initial_weights import InitialWeights
 from mresume_cli.engine.network import Firing, Network
 from mresume_cli.engine.neurons import NEURON_MODELS
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.rules import LEARNING_RULES
 from mresume_cli.engine.rules.contract import LearningRule
-from mresume_cli.engine.scaling import Scaling
 from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import to_steps
-from mresume_cli.engine.training import Training
+from mresume_cli.engine.training.initial_weights import InitialWeights
+from mresume_cli.engine.training.loop import Training
+from mresume_cli.engine.training.scaling import Scaling
 from mresume_cli.errors import InputError
 
 Problem = tuple[str, str]  # a config key, and what is wrong with it
@@ -100,7 +100,7 @@ else:
     AnyNeuron, AnyRule = one_of(NEURON_MODELS, "model"), one_of(LEARNING_RULES, "rule")
 
 
-class Learner(Settings):
+class TrialSettings(Settings):
     network: NetworkShape = NetworkShape()
     neuron: AnyNeuron = NEURON_MODELS[0]()  # type: ignore[call-arg]
     weights: InitialWeights = InitialWeights()

@@ -9,7 +9,7 @@ from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.learner import Learner, NetworkShape, Problem
+from mresume_cli.tasks.parts.trial_settings import NetworkShape, Problem, TrialSettings
 
 MAX_PATTERNS = 100_000
 
@@ -22,7 +22,7 @@ class Measure(NamedTuple):
     successful_only: bool = True
 
 
-class Lesson(NamedTuple):
+class TrialData(NamedTuple):
     """The patterns of one trial."""
 
     train: Patterns
@@ -60,34 +60,34 @@ class Task(Settings):
         """The number of input and of output neurons."""
         raise NotImplementedError
 
-    def natural_duration(self, learner: Learner) -> float | None:
+    def natural_duration(self, settings: TrialSettings) -> float | None:
         """The window to use when `network.duration` is null."""
         return None
 
-    def suits_a_margin(self) -> bool:
+    def supports_margin_targets(self) -> bool:
         """Whether each class has an output, and the data give no targets of their own."""
         return False
 
-    def problems(self, learner: Learner) -> Iterator[Problem]:
-        """What would stop this task from running with `learner`."""
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
+        """What would stop this task from running with `settings`."""
         yield from ()
 
-    def lesson(self, learner: Learner, streams: Streams) -> Lesson:
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         raise NotImplementedError
 
-    def class_names(self, lesson: Lesson) -> list[str]:
-        return [str(label) for label in range(len(lesson.train.targets.start) - 1)]
+    def class_names(self, trial_data: TrialData) -> list[str]:
+        return [str(label) for label in range(len(trial_data.train.targets.start) - 1)]
 
     def measures(self) -> list[Measure]:
         return []
 
     def measure_untrained(
-        self, network: Network, lesson: Lesson, learner: Learner, streams: Streams
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
         return {}
 
     def measure(
-        self, network: Network, lesson: Lesson, learner: Learner, streams: Streams
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
         return {}
 

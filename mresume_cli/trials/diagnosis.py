@@ -30,7 +30,7 @@ def _steps_above_threshold(network: Network, weights: np.ndarray, given: list[np
     return fired
 
 
-def find_trouble(network: Network, patterns: Patterns, responses: Responses) -> str | None:
+def diagnose(network: Network, patterns: Patterns, responses: Responses) -> str | None:
     """The first layer at fault, as those after it only suffer the consequences."""
     sample = [patterns.inputs.at(n) for n in range(min(len(patterns.labels), _SAMPLED_PATTERNS))]
     passes = [

@@ -3,10 +3,10 @@
 import numpy as np
 
 from mresume_cli.engine.arguments import of_kind
-from mresume_cli.engine.initial_weights import InitialWeights
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.spikes import NEURON, STEP, Patterns
+from mresume_cli.engine.training.initial_weights import InitialWeights
 from mresume_cli.engine.wiring import wiring_of
 from mresume_cli.errors import InputError
 

@@ -1,0 +1,1 @@
+"""What several tasks share: settings, codings, random trains and splits."""

@@ -1,0 +1,1 @@
+"""One trial: run it, trace it, and say why it failed."""

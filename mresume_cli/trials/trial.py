@@ -1,0 +1,68 @@
+"""One trial: draw the patterns and the network, train, measure."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from mresume_cli.engine.network import Network
+from mresume_cli.engine.streams import Streams
+from mresume_cli.engine.training.calibration import calibrate
+from mresume_cli.tasks.contract import Task, TrialData
+from mresume_cli.tasks.parts.trial_settings import TrialSettings
+from mresume_cli.trials.diagnosis import diagnose
+
+# Called with 0 before training, and then with the number of each iteration that has ended.
+Observer: TypeAlias = Callable[[Network, TrialData, int], None]
+
+
+class Trial(NamedTuple):
+    record: dict[str, Any]
+    network: Network
+    trial_data: TrialData
+
+
+def prepare(task: Task, settings: TrialSettings, streams: Streams) -> tuple[Network, TrialData]:
+    trial_data = task.trial_data(settings, streams)
+    network = settings.random_network(*task.sizes(), streams.weights)
+    if settings.weights.divide_by in ("activity", "potential"):
+        calibrate(network, trial_data.train, settings.weights)
+    return network, trial_data
+
+
+def run_trial(
+    task: Task,
+    settings: TrialSettings,
+    seed: int,
+    index: int,
+    observer: Observer | None = None,
+) -> Trial:
+    streams = Streams(seed, index)
+    network, trial_data = prepare(task, settings, streams)
+    untrained = task.measure_untrained(network, trial_data, settings, streams)
+    after_iteration = partial(observer, network, trial_data) if observer else None
+    if after_iteration:
+        after_iteration(0)
+    outcome = network.fit(
+        trial_data.train,
+        settings.learning,
+        settings.scaling,
+        settings.training,
+        streams,
+        after_iteration,
+    )
+    final = network.evaluate(trial_data.train, settings.training)
+    *hidden, output = final.spikes_per_neuron
+    record: dict[str, Any] = {
+        "converged": outcome.converged,
+        "iterations": outcome.iterations,
+        "mean_error": float(final.errors.mean()),
+        "output_spikes": float(output),
+    }
+    if hidden:
+        record["hidden_spikes"] = float(np.mean(hidden))
+    if not outcome.converged and (trouble := diagnose(network, trial_data.train, final)):
+        record["trouble"] = trouble
+    record |= untrained | task.measure(network, trial_data, settings, streams)
+    return Trial(record, network, trial_data)
