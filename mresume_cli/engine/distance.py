@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mresume_cli.engine.arguments import as_span, as_times
+from mresume_cli.engine.compiled.circuit import train_of
 from mresume_cli.engine.compiled.kernels import entry_point, inline, kernel
-from mresume_cli.engine.spikes import NEURON, STEP, SpikeSets, member
+from mresume_cli.engine.spikes import SpikeSets, member
 from mresume_cli.engine.training.margin import Margin
 
 UNCLASSIFIED = -1
@@ -25,33 +26,29 @@ class Metric(NamedTuple):
 
 
 @inline
-def _squared_van_rossum(a: np.ndarray, b: np.ndarray, neuron: int, tau: float) -> float:
-    """D^2 for one neuron. Between spikes f - g is one exponential, integrated in closed form."""
+def _squared_van_rossum(a: np.ndarray, b: np.ndarray, tau: float) -> float:
+    """D^2 of two sorted trains. Between spikes f - g is one exponential, integrated exactly."""
     total, difference, now = 0.0, 0.0, -math.inf
     i = j = 0
     while i < len(a) or j < len(b):
-        if j == len(b) or (i < len(a) and a[i, STEP] <= b[j, STEP]):
-            time, owner, jump = a[i, STEP], a[i, NEURON], 1.0
+        if j == len(b) or (i < len(a) and a[i] <= b[j]):
+            time, jump = a[i], 1.0
             i += 1
         else:
-            time, owner, jump = b[j, STEP], b[j, NEURON], -1.0
+            time, jump = b[j], -1.0
             j += 1
-        if owner == neuron:
-            if difference != 0:
-                decay = math.exp((now - time) / tau)
-                total += difference * difference * (1 - decay * decay) / 2
-                difference *= decay
-            difference += jump
-            now = time
+        if difference != 0:
+            decay = math.exp((now - time) / tau)
+            total += difference * difference * (1 - decay * decay) / 2
+            difference *= decay
+        difference += jump
+        now = time
     return total + difference * difference / 2
 
 
 @inline
-def first_step(spikes: np.ndarray, neuron: int, otherwise: int) -> int:
-    for spike in range(len(spikes)):
-        if spikes[spike, NEURON] == neuron:
-            return spikes[spike, STEP]
-    return otherwise
+def first_step(train: np.ndarray, otherwise: int) -> int:
+    return train[0] if len(train) else otherwise
 
 
 @kernel
@@ -59,14 +56,13 @@ def distance(metric: Metric, actual: np.ndarray, target: np.ndarray) -> float:
     """The error of one response, summed over the output neurons."""
     total = 0.0
     for output in range(metric.outputs):
+        fired, wanted = train_of(actual, output), train_of(target, output)
         if metric.first_spike_only:
             # SpikeProp's error. A neuron that stays silent counts as firing as the window ends.
-            late = first_step(actual, output, metric.steps) - first_step(
-                target, output, metric.steps
-            )
+            late = first_step(fired, metric.steps) - first_step(wanted, metric.steps)
             total += (late * metric.dt) ** 2 / 2
         else:
-            total += _squared_van_rossum(actual, target, output, metric.tau)
+            total += _squared_van_rossum(fired, wanted, metric.tau)
     return total
 
 
@@ -85,7 +81,7 @@ def nearest_target(metric: Metric, actual: np.ndarray, targets: SpikeSets) -> in
 
 @entry_point
 def _between_trains(a: np.ndarray, b: np.ndarray, tau: float) -> float:
-    return _squared_van_rossum(a, b, 0, tau)
+    return _squared_van_rossum(a, b, tau)
 
 
 def van_rossum(a: ArrayLike, b: ArrayLike, tau: float = 10.0) -> float:
@@ -95,6 +91,5 @@ def van_rossum(a: ArrayLike, b: ArrayLike, tau: float = 10.0) -> float:
     with exp(-t / tau). One spike against none gives 0.5. Elephant's distance is sqrt(2 D^2).
     """
     tau = as_span("tau", tau, positive=True)
-    trains = [np.sort(as_times(a, "first train")), np.sort(as_times(b, "second train"))]
-    first, second = (np.column_stack([times, np.zeros(len(times))]) for times in trains)
+    first, second = np.sort(as_times(a, "first train")), np.sort(as_times(b, "second train"))
     return float(_between_trains(first, second, float(tau)))

@@ -10,7 +10,7 @@ from mresume_cli.engine.compiled.forward import set_input, traced_pass
 from mresume_cli.engine.compiled.kernels import entry_point
 from mresume_cli.engine.compiled.synapses import per_neuron
 from mresume_cli.engine.distance import Metric
-from mresume_cli.engine.spikes import Patterns, member
+from mresume_cli.engine.spikes import Patterns, in_time_order, member
 from mresume_cli.engine.training.stopping import answer_of, error_of, present
 
 UNUSED_NOISE = np.random.default_rng(0)  # kernels need a generator even when they draw nothing
@@ -76,7 +76,7 @@ def each_response(
     for pattern in range(len(patterns.labels)):
         _respond(net, neuron, patterns, metric, *clean, error, answer, spikes, pattern)
         spans = zip(net.first_spike[1:-1], net.spike_count[1:], strict=True)
-        yield int(answer[0]), [net.spikes[first : first + count].copy() for first, count in spans]
+        yield int(answer[0]), [in_time_order(net.spikes[first:][:count]) for first, count in spans]
 
 
 @entry_point

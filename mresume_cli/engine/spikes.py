@@ -7,12 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mresume_cli.engine.arguments import as_list, as_numbers, as_trains
+from mresume_cli.engine.compiled.circuit import NEURON as NEURON
+from mresume_cli.engine.compiled.circuit import STEP as STEP
 from mresume_cli.engine.compiled.circuit import Wiring
 from mresume_cli.engine.compiled.kernels import view
 from mresume_cli.errors import InputError
 
 Trains: TypeAlias = Sequence[ArrayLike] | Mapping[int, ArrayLike]  # each neuron's times in ms
-STEP, NEURON = 0, 1  # the columns of a spike array
 
 
 def to_steps(times: ArrayLike, dt: float) -> np.ndarray:
@@ -48,8 +49,12 @@ def in_time_order(spikes: np.ndarray) -> np.ndarray:
     return spikes[np.lexsort((spikes[:, NEURON], spikes[:, STEP]))].astype(np.int32)
 
 
+def in_neuron_order(spikes: np.ndarray) -> np.ndarray:
+    return spikes[np.lexsort((spikes[:, STEP], spikes[:, NEURON]))]
+
+
 def to_trains(spikes: np.ndarray, neurons: int, dt: float) -> list[np.ndarray]:
-    ordered = spikes[np.lexsort((spikes[:, STEP], spikes[:, NEURON]))]
+    ordered = in_neuron_order(spikes)
     ends = np.cumsum(np.bincount(ordered[:, NEURON], minlength=neurons))
     return np.split(to_times(ordered[:, STEP], dt), ends[:-1])
 
@@ -101,14 +106,15 @@ class Patterns(NamedTuple):
     def of(
         cls, inputs: Sequence[np.ndarray], targets: Sequence[np.ndarray], labels: ArrayLike
     ) -> "Patterns":
-        return cls(SpikeSets.of(inputs), SpikeSets.of(targets), np.array(labels, dtype=np.int64))
+        wanted = SpikeSets.of([in_neuron_order(target) for target in targets])
+        return cls(SpikeSets.of(inputs), wanted, np.array(labels, dtype=np.int64))
 
     @classmethod
     def unlabelled(cls, inputs: Sequence[np.ndarray], targets: Sequence[np.ndarray]) -> "Patterns":
         try:
             if all(a.dtype.kind in "iu" or not a.size for a in (*inputs, *targets)):
                 return cls.of(inputs, targets, np.zeros(len(inputs)))
-        except (AttributeError, TypeError, ValueError):
+        except (AttributeError, IndexError, TypeError, ValueError):
             pass
         raise InputError("patterns must be a list of integer arrays of (step, neuron) rows")
 

@@ -2,6 +2,10 @@
 
 Layer 0 is the input. The weights into layer `l` form a matrix with one row for each
 (presynaptic neuron, sub-connection) and one column per neuron, padded to whole blocks of lanes.
+
+Spikes are rows of (step, neuron). Those of the output layer, and of a target, are in order of
+neuron and then of time. In a hidden layer only each neuron's own spikes are in order: the rest
+follows the processor's block width, so a sum over them must first `sort_layer`.
 """
 
 from collections.abc import Sequence
@@ -9,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mresume_cli.engine.compiled.kernels import view
+from mresume_cli.engine.compiled.kernels import inline, kernel, view
 from mresume_cli.engine.compiled.lanes import aligned_zeros
 from mresume_cli.engine.compiled.processor import NARROW, WIDE
+
+STEP, NEURON = 0, 1  # the columns of a spike array
 
 
 class Wiring(NamedTuple):
@@ -49,6 +55,8 @@ class Circuit(NamedTuple):
     arrival_starts: np.ndarray
     firings: np.ndarray
     odd_before: np.ndarray
+    unsorted: np.ndarray  # and this, of sorting
+    tally: np.ndarray
 
 
 def _starts(lengths: Sequence[int]) -> np.ndarray:
@@ -98,6 +106,8 @@ def build_circuit(wiring: Wiring, input_spikes: int) -> Circuit:
         arrival_starts=np.empty(horizon, np.int64),
         firings=np.empty(steps + 1, np.int64),
         odd_before=np.zeros(steps + refractory + 1, np.int64),
+        unsorted=np.empty((max(room[1:]), 2), np.int32),
+        tally=np.empty(max(steps, *size), np.int64),
     )
 
 
@@ -124,3 +134,49 @@ def spikes_of(net: Circuit, layer: int) -> np.ndarray:
 @view
 def output_spikes(net: Circuit) -> np.ndarray:
     return spikes_of(net, len(net.size) - 1)
+
+
+@kernel
+def _first_of(spikes: np.ndarray, neuron: int) -> int:
+    low, high = 0, len(spikes)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if spikes[middle, NEURON] < neuron else (low, middle)
+    return low
+
+
+@view
+def train_of(spikes: np.ndarray, output: int) -> np.ndarray:
+    """The steps at which `output` fires, out of the output layer's spikes or a target."""
+    return spikes[_first_of(spikes, output) : _first_of(spikes, output + 1), STEP]
+
+
+@inline
+def copy_spikes(source: np.ndarray, destination: np.ndarray) -> None:
+    for spike in range(len(source)):
+        destination[spike, STEP] = source[spike, STEP]
+        destination[spike, NEURON] = source[spike, NEURON]
+
+
+@kernel
+def sort_spikes(spikes: np.ndarray, column: int, spare: np.ndarray, tally: np.ndarray) -> None:
+    """A stable counting sort by `column`, in place. `tally` is longer than its highest value."""
+    copy_spikes(spikes, spare)
+    for value in range(len(tally)):
+        tally[value] = 0
+    for spike in range(len(spikes)):
+        tally[spare[spike, column]] += 1
+    for value in range(1, len(tally)):
+        tally[value] += tally[value - 1]
+    for spike in range(len(spikes) - 1, -1, -1):
+        tally[spare[spike, column]] -= 1
+        place = tally[spare[spike, column]]
+        spikes[place, STEP], spikes[place, NEURON] = spare[spike, STEP], spare[spike, NEURON]
+
+
+@inline
+def sort_layer(net: Circuit, layer: int, column: int) -> None:
+    """Order a layer's spikes by `STEP` and then neuron, or by `NEURON` and then step."""
+    if net.size[layer] > 1:
+        values = net.steps if column == STEP else net.size[layer]
+        sort_spikes(spikes_of(net, layer), np.int64(column), net.unsorted, net.tally[:values])

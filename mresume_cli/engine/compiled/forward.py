@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 from numpy import uint64
 
-from mresume_cli.engine.compiled.circuit import Circuit, spikes_of, weights_into
+from mresume_cli.engine.compiled.circuit import (
+    NEURON,
+    STEP,
+    Circuit,
+    copy_spikes,
+    sort_layer,
+    spikes_of,
+    weights_into,
+)
 from mresume_cli.engine.compiled.kernels import inline, kernel
 from mresume_cli.engine.compiled.lanes import (
     Mask,
@@ -27,7 +35,6 @@ from mresume_cli.engine.compiled.lanes import (
 )
 from mresume_cli.engine.compiled.processor import NARROW, WIDE
 from mresume_cli.engine.neurons.contract import advance, at_rest, may_yet_fire, potential, reset
-from mresume_cli.engine.spikes import NEURON, STEP
 
 # With a bit for each neuron: which were above threshold a step ago, and which have fired an odd
 # number of times. Then how many entries of `net.firings` are filled.
@@ -205,6 +212,7 @@ def forward_pass(net: Circuit, neuron: Any) -> None:
             _run_wide_block(net, neuron, layer, first, latest, busy)
         for first in range(net.wide[layer], net.size[layer], NARROW):
             _run_narrow_block(net, neuron, layer, first, None)
+    sort_layer(net, len(net.size) - 1, NEURON)
 
 
 @inline
@@ -214,11 +222,10 @@ def traced_pass(net: Circuit, neuron: Any, potentials: np.ndarray) -> None:
         net.spike_count[layer] = 0
         for first in range(0, net.size[layer], NARROW):
             _run_narrow_block(net, neuron, layer, first, potentials)
+    sort_layer(net, len(net.size) - 1, NEURON)
 
 
 @inline
 def set_input(net: Circuit, pattern: np.ndarray) -> None:
-    for spike in range(len(pattern)):
-        net.spikes[spike, STEP] = pattern[spike, STEP]
-        net.spikes[spike, NEURON] = pattern[spike, NEURON]
+    copy_spikes(pattern, net.spikes)
     net.spike_count[0] = len(pattern)

@@ -22,7 +22,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mresume_cli.engine.compiled.circuit import Circuit, spikes_of
+from mresume_cli.engine.compiled.circuit import Circuit, sort_layer, spikes_of, train_of
 from mresume_cli.engine.compiled.kernels import implements, inline
 from mresume_cli.engine.compiled.synapses import (
     add_to_neuron,
@@ -159,9 +159,11 @@ def _learn(rule: SpikePropConstants, net: Circuit, target: np.ndarray, step_size
     _find_first_spikes(rule, net)
     fill(rule.dE_dt, 0.0)
     last = len(net.size) - 1
+    for layer in range(1, last):
+        sort_layer(net, layer, STEP)
     fired_at, dE_dt = of_layer(net, rule.fired_at, last), of_layer(net, rule.dE_dt, last)
     for o in range(net.size[last]):
-        wanted = first_step(target, o, net.steps)  # silence is "no sooner than the end"
+        wanted = first_step(train_of(target, o), net.steps)  # silence is "no sooner than the end"
         if fired_at[o] == _SILENT and rule.silent_is_late:
             fired_at[o] = net.steps
         dE_dt[o] = (fired_at[o] - wanted) * net.dt

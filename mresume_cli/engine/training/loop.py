@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from mresume_cli.engine.compiled.circuit import Circuit
+from mresume_cli.engine.compiled.circuit import Circuit, copy_spikes
 from mresume_cli.engine.compiled.kernels import entry_point, inline, uniform
 from mresume_cli.engine.distance import Metric
 from mresume_cli.engine.neurons.contract import NeuronModel
@@ -15,7 +15,7 @@ from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import Patterns, member
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.margin import Margin, set_targets
-from mresume_cli.engine.training.noise import copy_in_time_order, jitter, resample
+from mresume_cli.engine.training.noise import jitter_target, resample
 from mresume_cli.engine.training.scaling import Scaling, ScalingConstants, count_spikes, scale
 from mresume_cli.engine.training.step_sizes import with_relative_hidden_rate
 from mresume_cli.engine.training.stopping import (
@@ -152,6 +152,7 @@ class _Schedule(NamedTuple):
     order: np.ndarray
     given: np.ndarray  # room for one resampled input
     target: np.ndarray  # and for one jittered target
+    spare: np.ndarray  # and for sorting that
 
 
 @inline
@@ -202,10 +203,9 @@ def _iterate(
             present(net, neuron, given, criterion.jitter, noise)
             target = member(patterns.targets, label)
             if schedule.target_jitter > 0:
-                copy_in_time_order(target, schedule.target)
+                copy_spikes(target, schedule.target)
                 target = schedule.target[: len(target)]
-                jitter(target, schedule.target_jitter, net.steps, noise)
-                copy_in_time_order(target, target)
+                jitter_target(net, target, schedule.target_jitter, schedule.spare, noise)
             if schedule.measure_during:
                 error += error_of(metric.margin, metric, net, target, label)
                 if counts_clean_mistakes(criterion, patterns):
@@ -258,6 +258,7 @@ def run_training(
         order=np.arange(count),
         given=np.empty((patterns.inputs.largest, 2), np.int32),
         target=np.empty((patterns.targets.largest, 2), np.int32),
+        spare=np.empty((patterns.targets.largest, 2), np.int32),
     )
     how = net, model, learning.constants(net, neuron), scaling.constants(net), patterns
     chance = [each.bit_generator for each in (streams.order, streams.noise, streams.test_noise)]

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mresume_cli.engine.compiled.circuit import Circuit, output_spikes
+from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, train_of
 from mresume_cli.engine.compiled.forward import traced_pass
 from mresume_cli.engine.compiled.kernels import inline, kernel
 from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron
@@ -75,9 +75,9 @@ def set_targets(margin: Margin, net: Circuit, label: int) -> int:
         if wanted < net.steps:
             target[count, STEP], target[count, NEURON] = wanted, o
             count += 1
-        for spike in range(len(spikes)):
-            if spikes[spike, NEURON] == o and spikes[spike, STEP] > max(t_o, wanted):
-                target[count, STEP], target[count, NEURON] = spikes[spike, STEP], o
+        for later in train_of(spikes, o):
+            if later > max(t_o, wanted):
+                target[count, STEP], target[count, NEURON] = later, o
                 count += 1
     return count
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mresume_cli.engine.compiled.circuit import Circuit, sort_spikes
 from mresume_cli.engine.compiled.kernels import kernel, standard_normal, uniform
 from mresume_cli.engine.spikes import NEURON, STEP
 
@@ -32,12 +33,15 @@ def resample(
 
 
 @kernel
-def copy_in_time_order(source: np.ndarray, destination: np.ndarray) -> None:
-    """Insertion sort, quick for the few and nearly ordered spikes of a target. May be in place."""
-    for spike in range(len(source)):
-        step, neuron, place = source[spike, STEP], source[spike, NEURON], spike
-        while place > 0 and destination[place - 1, STEP] > step:
-            destination[place, STEP] = destination[place - 1, STEP]
-            destination[place, NEURON] = destination[place - 1, NEURON]
-            place -= 1
-        destination[place, STEP], destination[place, NEURON] = step, neuron
+def jitter_target(
+    net: Circuit,
+    target: np.ndarray,
+    deviation: float,
+    spare: np.ndarray,
+    noise: np.random.BitGenerator,
+) -> None:
+    """`jitter`, with the draws dealt out in order of time, and the target's own order restored."""
+    sort_spikes(target, np.int64(STEP), spare, net.tally)
+    jitter(target, deviation, net.steps, noise)
+    sort_spikes(target, np.int64(STEP), spare, net.tally)
+    sort_spikes(target, np.int64(NEURON), spare, net.tally)

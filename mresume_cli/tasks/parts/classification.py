@@ -52,9 +52,10 @@ def window_for_margin(input_ends: float, settings: TrialSettings) -> float:
 
 def warn_of_short_times(input_ends: float, settings: TrialSettings) -> None:
     if settings.network.window < input_ends / 2 + settings.time_to_answer():
+        enough = window_for_margin(input_ends, settings)
         logger.warning(
             f"network.duration: {settings.network.window:g} ms ends before the outputs are due to "
-            f"fire, so little may be learnt; null gives {window_for_margin(input_ends, settings):g}."
+            f"fire, so little may be learnt; null gives {enough:g}."
         )
     neuron, latency = settings.neuron, settings.weights.hidden_latency
     if isinstance(neuron, SRM) and neuron.tau < latency / 3:

@@ -1,0 +1,16 @@
+import numpy as np
+import pytest
+
+from mresume_cli import Network, van_rossum
+
+
+@pytest.mark.parametrize("outputs", [1, 8, 9, 12, 13, 20, 33, 70])
+def test_the_error_is_the_sum_of_the_outputs_distances(outputs):
+    rng = np.random.default_rng(outputs)
+    net = Network([rng.uniform(0, 0.3, (10, 2, outputs))], dt=0.5, duration=80, refractory=3)
+    given = list(rng.integers(0, 60, (10, 3)).astype(float))
+    wanted = list(rng.integers(0, 79, (outputs, 4)).astype(float))
+    (fired,) = net.simulate(given)
+    assert all(map(len, fired))
+    (error,) = net.evaluate(net.patterns([given], [wanted])).errors
+    assert error == pytest.approx(sum(map(van_rossum, fired, wanted)), rel=1e-12)
