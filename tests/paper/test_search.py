@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from mresume_cli.paper.search import STAGES, Stage, measure, save
+from tools.search.walk import STAGES, Stage, measure, save
 
 SAVED = Path(__file__).parent.parent.parent / "results/search"
 
@@ -12,11 +12,11 @@ def lines(path):
     return list(csv.DictReader(path.read_text().splitlines()))
 
 
-def test_every_stage_is_saved_and_none_saw_the_reported_seed():
+def test_every_stage_is_saved_and_none_saw_the_reported_seeds():
     assert {path.stem for path in SAVED.glob("*.csv")} == set(STAGES)
     for name, stage in STAGES.items():
         assert len(lines(SAVED / f"{name}.csv")) == max(len(stage.first_readings()), stage.budget)
-        assert stage.seed != 1
+        assert stage.seed > 100
 
 
 @pytest.mark.parametrize("name", ["xor_as_written", "xor_closest", "spike_trains_ranges"])

@@ -1,6 +1,6 @@
-"""The search for readings, which `make search` runs.
+"""Search for the reading of the paper that fits its tables best.
 
-`search.yaml` lists the stages. Each scores its starting readings on all rows of its tables, then
+`stages.yaml` lists the stages. Each scores its starting readings on all rows of its tables, then
 walks on: it takes the best reading not yet expanded, and scores all that differ from it in one
 switch. A reading is dropped once its rows so far put it out of the race; no trial is cut short.
 """
@@ -26,7 +26,7 @@ from mresume_cli.trials.trial import run_trial
 
 Reading = dict[str, Any]  # config keys with their values
 
-_SEARCH = yaml.safe_load(Path(__file__).with_name("search.yaml").read_text(encoding="utf-8"))
+_SEARCH = yaml.safe_load(Path(__file__).with_name("stages.yaml").read_text(encoding="utf-8"))
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 

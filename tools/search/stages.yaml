@@ -1,4 +1,5 @@
-# The stages of the search for readings; see search.py. No stage uses seed 1, on which we report.
+# The stages of the search for readings; see walk.py. None uses the reported seeds, 1 to 5, but
+# iris_all_rows and the two on no_minimum were prompted by results on seed 1.
 
 base:
   row_seeds: own

@@ -1,20 +1,20 @@
-"""`python -m mresume_cli.cli.search`: apart from `mresume`, as it takes hours and few need it."""
+"""The command `python -m tools.search`."""
 
 from pathlib import Path
 
 import click
 
-from mresume_cli.paper import search
+from tools.search import walk
 
 
-@click.command(help=search.__doc__)
-@click.argument("stages", nargs=-1, type=click.Choice(list(search.STAGES)), metavar="[STAGE]...")
+@click.command(help=walk.__doc__)
+@click.argument("stages", nargs=-1, type=click.Choice(list(walk.STAGES)), metavar="[STAGE]...")
 @click.option("--out", type=click.Path(path_type=Path), default="results/search", show_default=True)
 @click.option("--jobs", type=click.IntRange(1, 2), default=2, show_default=True)
 def main(stages: tuple[str, ...], out: Path, jobs: int) -> None:
-    for name in stages or search.STAGES:
+    for name in stages or walk.STAGES:
         click.echo(f"Searching into {out / name}.csv", err=True)
-        search.save(search.STAGES[name], out / f"{name}.csv", jobs)
+        walk.save(walk.STAGES[name], out / f"{name}.csv", jobs)
 
 
 if __name__ == "__main__":

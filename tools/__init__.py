@@ -1,0 +1,1 @@
+"""Tools for developing mresume. They are not in the wheel."""

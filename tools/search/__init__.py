@@ -1,0 +1,1 @@
+"""The search for readings of the paper, which `make search` runs."""
