@@ -42,6 +42,12 @@ def _unpacked(path: Path) -> bytes:
                 content = read_limited(path, module.open(io.BytesIO(content)), MAX_DATA_BYTES)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
                 raise InputError(f"{path}: the archive is damaged: {error}") from None
+    if content.startswith(b"PK\x03\x04") and path.suffix == ".npz":
+        import numpy as np
+        import pandas as pd
+
+        arrays = np.load(io.BytesIO(content), allow_pickle=False)
+        return bytes(pd.DataFrame(dict(arrays)).to_csv(index=False).encode())
     is_workbook = content.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in content
     return _from_workbook(path, content) if is_workbook else content
 

@@ -41,6 +41,7 @@ class SpikeSet(NamedTuple):
     target_neurons: int
     recipe: SpikeRecipe
     account: Account
+    test_part: list[int] | None = None  # the patterns that the data set aside for testing
 
 
 class _Found(NamedTuple):
@@ -191,7 +192,7 @@ def _patterns(found: _Found) -> list[Events]:
 
 @sharing_reads()
 def read_spike_set(path: Path, keys: SpikeKeys, recipe: SpikeRecipe | None = None) -> SpikeSet:
-    """With a model's `recipe`, the inputs are that model's, and no targets are read."""
+    """With a model's `recipe`, the inputs are that model's."""
     account = Account(path, "spikes")
     found = _find(keys, recipe, account)
     unit = convert_times(found.recordings, keys, recipe, account)
@@ -204,7 +205,7 @@ def read_spike_set(path: Path, keys: SpikeKeys, recipe: SpikeRecipe | None = Non
     number_neurons(found.recordings, settled)
     inputs, targets, outputs = _patterns(found), None, 0
     warn_of_times(path, inputs, unit, in_file)
-    if found.targets and not recipe:
+    if found.targets:
         wanted = read_spike_files(found.targets, _for_listed_files(keys), settled, account)
         convert_times(wanted, keys, None, account)
         number_neurons(wanted, of_targets := settle_inputs(wanted, keys))

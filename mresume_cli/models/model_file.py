@@ -20,7 +20,7 @@ from mresume_cli.tasks.parts.coding import FeatureCoding, SpikeCoding
 from mresume_cli.tasks.parts.trial_settings import AnyNeuron, one_of
 from mresume_cli.trials.trial import Trial
 
-MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 2
+MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 3
 MODEL_FILE = "model.json"
 
 if TYPE_CHECKING:

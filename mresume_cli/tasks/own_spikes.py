@@ -77,8 +77,16 @@ class OwnSpikes(SpikeKeys, Classification):
         self._data = load_spikes(self.file, self)
         return self
 
+    def holding(self, data: SpikeSet) -> Self:
+        """In place of `loaded`, for patterns that are already in memory."""
+        self._data = data
+        return self
+
     def data(self) -> SpikeSet:
         return self._data
+
+    def test_part(self) -> list[int] | None:
+        return self._data.test_part
 
     def defaults_for_data(self) -> str | None:
         return "spike_targets" if self._data.targets else self.defaults_from
@@ -87,6 +95,7 @@ class OwnSpikes(SpikeKeys, Classification):
         digest = hashlib.sha256(json.dumps([self._data.labels, self.sizes()]).encode())
         for events in self._data.inputs + (self._data.targets or []):
             digest.update(hashlib.sha256(_content(events)).digest())
+        digest.update(np.array(self._data.test_part or [], np.int64).tobytes())
         return digest.hexdigest()
 
     def _labels(self) -> list[str]:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
@@ -40,7 +41,10 @@ def class_problems(key: str, where: str, labels: Sequence[str]) -> Iterator[Prob
         yield key, f"{where} holds {len(classes)} values in {len(labels)} rows: not a class column"
     spellings: dict[str, str] = {}
     for name in sorted(classes):
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
+        plain = re.sub(
+            r"(?<=[^\W\d])[\s_-]+(?=\w)", "", name.casefold().rstrip(".,;:!").strip("'\" ")
+        )
+        if (other := spellings.setdefault(plain, name)) != name:
             logger.warning(f"{where}: {other!r} and {name!r} count as different classes.")
 
 
@@ -80,16 +84,25 @@ class Classification(Task):
     def class_names(self, trial_data: TrialData) -> list[str]:
         return self.classes()
 
+    def test_part(self) -> list[int] | None:
+        """The samples that the data themselves set aside for testing."""
+        return None
+
     def held_out(self, samples: int) -> int:
         return math.ceil(samples * self.test_fraction - 1e-9)
 
     def split_problems(self, samples: int) -> Iterator[Problem]:
-        if self.held_out(samples) >= samples:
+        if self.test_part():
+            if self.test_fraction not in (0, Classification.model_fields["test_fraction"].default):
+                logger.warning("task.test_fraction: the data's own test part is held out instead.")
+        elif self.held_out(samples) >= samples:
             yield "task.test_fraction", f"leaves none of the {samples} samples for training"
 
     def split(self, labels: np.ndarray, streams: Streams) -> tuple[np.ndarray, np.ndarray]:
         """The samples for training and for testing."""
         samples = len(labels)
+        if self.test_fraction and (given := self.test_part()):
+            return np.setdiff1d(np.arange(samples), given), np.array(given)
         if self.stratified:
             return stratified_split(labels, self.held_out(samples), streams.patterns)
         order = streams.patterns.permutation(samples)
