@@ -8,12 +8,15 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from mresume_cli.engine.distance import van_rossum as van_rossum
     from mresume_cli.engine.network import Network as Network
+    from mresume_cli.engine.neurons.contract import NeuronModel as NeuronModel
     from mresume_cli.engine.neurons.hodgkin_huxley import HodgkinHuxley as HodgkinHuxley
     from mresume_cli.engine.neurons.izhikevich import Izhikevich as Izhikevich
     from mresume_cli.engine.neurons.lif import LIF as LIF
     from mresume_cli.engine.neurons.srm import SRM as SRM
+    from mresume_cli.engine.rules.contract import LearningRule as LearningRule
     from mresume_cli.engine.rules.resume import ReSuMe as ReSuMe
     from mresume_cli.engine.rules.spikeprop import SpikeProp as SpikeProp
+    from mresume_cli.engine.settings import setting as setting
     from mresume_cli.engine.training.calibration import calibrate as calibrate
     from mresume_cli.engine.training.initial_weights import InitialWeights as InitialWeights
     from mresume_cli.engine.training.loop import Training as Training
@@ -27,7 +30,9 @@ _HOMES = {
     "InitialWeights": "engine.training.initial_weights",
     "Izhikevich": "engine.neurons.izhikevich",
     "LIF": "engine.neurons.lif",
+    "LearningRule": "engine.rules.contract",
     "Network": "engine.network",
+    "NeuronModel": "engine.neurons.contract",
     "ReSuMe": "engine.rules.resume",
     "SRM": "engine.neurons.srm",
     "Scaling": "engine.training.scaling",
@@ -35,6 +40,7 @@ _HOMES = {
     "SpikingClassifier": "models.estimator",
     "calibrate": "engine.training.calibration",
     "load_model": "models.model_file",
+    "setting": "engine.settings",
     "Training": "engine.training.loop",
     "van_rossum": "engine.distance",
 }

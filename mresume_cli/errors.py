@@ -1,5 +1,7 @@
 """The errors that every layer may raise and the command line prints without a traceback."""
 
+from typing import Any
+
 
 class InputError(ValueError):
     """Something that the user supplied is wrong. The message says where and why. Exit 2."""
@@ -7,3 +9,9 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A valid run could not go on: a full disk, a lost cluster. Exit 1."""
+
+
+def defined_at(function: Any, line: int | None = None) -> str:
+    """The file, line and name of a user's function, to begin a message about it."""
+    code = function.__code__
+    return f"{code.co_filename}:{line or code.co_firstlineno}: {function.__qualname__}"

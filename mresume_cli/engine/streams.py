@@ -46,3 +46,8 @@ class Streams:
     def validation(self) -> np.random.Generator:
         """Which of the training patterns judge the weights."""
         return self._stream(6)
+
+    @cached_property
+    def learning(self) -> np.random.Generator:
+        """Whatever a rule in NumPy draws."""
+        return self._stream(7)

@@ -5,16 +5,20 @@ index can be left pointing at the wrong code when two launches write at once.
 """
 
 import hashlib
+import inspect
 import logging
 import os
 import pickle
 import sys
+import types
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numba
+import numpy as np
 
 from mresume_cli.engine.compiled.processor import CPU, FEATURES, TRIPLE, WIDE
 
@@ -36,6 +40,49 @@ def source_digest(*folders: Path) -> str:
         for name in sorted(files):
             digest.update(name.encode() + b"\0" + files[name].read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
+
+
+def is_plugin_code(definition: Any) -> bool:
+    package = str(definition.__module__).partition(".")[0]
+    return package not in ("mresume_cli", "numba", "numpy", *sys.stdlib_module_names)
+
+
+def _used_by(value: Any) -> list[Any]:
+    if hasattr(value, "py_func"):  # a kernel
+        return [value.py_func]
+    if not inspect.isfunction(value):
+        return list(value) if isinstance(value, tuple) else []
+    used = [cell.cell_contents for cell in value.__closure__ or ()]
+    if not is_plugin_code(value):  # our own source names the cache's folder
+        return used
+    codes, scopes = [value.__code__], [value.__globals__]
+    for code in codes:
+        codes += filter(inspect.iscode, code.co_consts)
+        used += [code.co_code, code.co_names, code.co_consts]
+    names = [name for code in codes for name in code.co_names]
+    for scope in scopes:  # the globals, and the modules among them
+        used += (found := [scope[name] for name in names if name in scope])
+        scopes += [vars(m) for m in filter(inspect.ismodule, found) if vars(m) not in scopes]
+    return [*used, value.__defaults__]
+
+
+def all_used(functions: list[Any]) -> list[Any]:
+    """The functions, and all the code and values that Numba would compile into them."""
+    used = list(functions)
+    for value in used:
+        used += [new for new in _used_by(value) if not any(new is old for old in used)]
+    return used
+
+
+def digest_of(used: list[Any]) -> str:
+    def described(value: Any) -> Any:
+        if isinstance(value, types.CodeType | types.FunctionType) or hasattr(value, "py_func"):
+            return getattr(value, "__module__", ""), getattr(value, "__qualname__", "")
+        if isinstance(value, np.ndarray):
+            return value.dtype, value.tolist()
+        return [*map(described, value)] if isinstance(value, tuple) else value
+
+    return hashlib.sha256(repr([*map(described, used)]).encode()).hexdigest()[:16]
 
 
 @cache

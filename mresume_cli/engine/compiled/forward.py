@@ -34,7 +34,7 @@ from mresume_cli.engine.compiled.lanes import (
     wide_zeros,
 )
 from mresume_cli.engine.compiled.processor import NARROW, WIDE
-from mresume_cli.engine.neurons.contract import advance, at_rest, may_yet_fire, potential, reset
+from mresume_cli.engine.neurons.compiling import advance, at_rest, may_yet_fire, potential, reset
 
 # With a bit for each neuron: which were above threshold a step ago, and which have fired an odd
 # number of times. Then how many entries of `net.firings` are filled.
@@ -132,6 +132,8 @@ def _run_narrow_block(
 ) -> None:
     zeros = narrow_zeros()
     earliest, latest = _scatter(net, layer, first)  # it is at rest until the earliest
+    if not neuron.stays_at_rest:
+        earliest = 0
     if potentials is not None:
         earliest, latest = 0, net.steps
     state, history = at_rest(neuron, zeros), _no_history(net, earliest)

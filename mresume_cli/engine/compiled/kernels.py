@@ -1,21 +1,24 @@
 """The decorators that compile kernels. All use of Numba's private parts is in this file."""
 
+import functools
+import inspect
 import logging
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
 from llvmlite import binding as llvm
-from numba.core import compiler, serialize
+from numba.core import cgutils, compiler, serialize
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
-from numba.extending import overload
+from numba.extending import intrinsic, overload
 from numba.np.random import distributions, generator_core
 
 from mresume_cli.engine.compiled import cache
-from mresume_cli.errors import InputError
+from mresume_cli.errors import InputError, defined_at
 
 logger = logging.getLogger("mresume")
 
@@ -33,20 +36,22 @@ uniform, standard_normal = generator_core.next_double, distributions.random_stan
 class _EntryPoint(CPUDispatcher):
     announced = False
 
-    def _load(self, path: Path) -> bool:
+    def _load(self, path: Path, signature: Any) -> bool:
         if saved := cache.read(path):
-            self.add_overload(compiler.CompileResult._rebuild(self.targetctx, *saved))
+            result = compiler.CompileResult._rebuild(self.targetctx, *saved)
+            # Its own signature may hold a copy of one of our classes, which is another type.
+            self.add_overload(result._replace(signature=result.signature.replace(args=signature)))
         return bool(saved)
 
     @global_compiler_lock
     def compile(self, signature: Any) -> Any:
         path = cache.file_for(self.__name__, signature)
-        if signature not in self.overloads and not self._load(path):
+        if signature not in self.overloads and not self._load(path, signature):
             if not _EntryPoint.announced:
                 _EntryPoint.announced = True
                 logger.info("Compiling the engine for this machine; later runs reuse it.")
             with cache.one_writer(path):
-                if not self._load(path):
+                if not self._load(path, signature):
                     super().compile(signature)
                     cache.write(path, serialize.dumps(self.overloads[signature]._reduce()))
         return self.overloads[signature].entry_point
@@ -92,7 +97,19 @@ class _PartCompiler(compiler.Compiler):
         return super().define_pipelines()
 
     def compile_extra(self, function: Any) -> Any:
-        result = super().compile_extra(function)
+        try:
+            result = super().compile_extra(function)
+        except Exception as error:
+            if isinstance(error, InputError) or not cache.is_plugin_code(function):
+                raise
+            line = getattr(getattr(error, "loc", None), "line", None)
+            text = re.sub(
+                r"\x1b\[\d+m|Failed in nopython.*| of type \S+_[0-9a-f]{16}.*", "", str(error)
+            )
+            cause = " ".join(text.split("\nFile")[0].split("There are")[0].split())
+            raise InputError(
+                f"{defined_at(function, line)}: cannot be compiled: {cause}"
+            ) from error
         key = [None].copy  # Numba files a result under its entry point, which must be a built-in
         self.state.targetctx.insert_user_function(key, result.fndesc, [result.library])
         return result._replace(entry_point=key)
@@ -122,6 +139,37 @@ def view(function: Callable[..., Any]) -> Any:
     return numba.njit(inline="always", **_INTERNAL)(function)
 
 
+@intrinsic
+def call_python(_: Any, address: Any, numbers: Any) -> Any:
+    """Call the function whose `id` is `address`. Its exception, or Ctrl-C, ends every kernel."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        python = context.get_python_api(builder)
+        lock = python.gil_ensure()
+        boxed = python.from_native_value(numbers, arguments[1])
+        result = python.call(builder.inttoptr(arguments[0], python.pyobj), boxed)
+        python.decref(boxed)
+        python.decref(result)
+        python.gil_release(lock)
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, result)):
+            context.call_conv.return_exc(builder)
+        return context.get_dummy_value()
+
+    return numba.types.none(address, numbers), generate
+
+
+_bodies: dict[type, list[Any]] = {}  # of the hooks, for each class of constants
+
+
+def hook() -> Any:
+    """A kernel whose body `implements` supplies."""
+    return lambda *arguments: NotImplemented
+
+
+def _compile_as(name: Any, choose: Callable[..., Any]) -> None:
+    overload(name, strict=False, jit_options=_INTERNAL | {"forceinline": True})(choose)
+
+
 def implements(hook: Callable[..., Any], constants: type) -> Callable[[Any], Any]:
     """Make a function the body of `hook` wherever its first argument is a `constants` tuple.
 
@@ -133,7 +181,22 @@ def implements(hook: Callable[..., Any], constants: type) -> Callable[[Any], Any
             matches = getattr(argument_types[0], "instance_class", None) is constants
             return function if matches else None
 
-        overload(hook, strict=False, jit_options=_INTERNAL | {"forceinline": True})(choose)
+        _compile_as(hook, choose)
+        _bodies.setdefault(constants, []).append(function)
         return function
 
     return register
+
+
+@functools.cache
+def prepare(constants: Any) -> None:
+    """Before a class of constants is used: name it after its code, and let that call plain Python.
+
+    Both Numba and our cache know a tuple by its name, and would otherwise run code that is stale.
+    """
+    if constants not in _bodies:
+        raise InputError(f"{constants.__name__}: no function has @implements(learn, ThisClass)")
+    used = cache.all_used(_bodies[constants])
+    for function in filter(cache.is_plugin_code, filter(inspect.isfunction, used)):
+        _compile_as(function, lambda *types, body=function: body)
+    constants.__name__ += f"_{cache.digest_of([constants._fields, *used])}"

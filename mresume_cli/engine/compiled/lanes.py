@@ -115,19 +115,59 @@ _define(operator.le, _LanesType, _MaskType, _comparison("<="))
 _define(operator.lt, _LanesType, _MaskType, _comparison("<"))
 _define(operator.and_, _MaskType, _MaskType, lambda builder, a, b: builder.and_(a, b))
 _define(operator.or_, _MaskType, _MaskType, lambda builder, a, b: builder.or_(a, b))
+_select = _lane_by_lane(lambda builder, *operands: builder.select(*operands))
 
 
 @intrinsic
 def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     """As `numpy.where`."""
-    signature = _LanesType(mask.parts)(mask, chosen, otherwise)
-    return signature, _lane_by_lane(lambda builder, *operands: builder.select(*operands))
+    return _LanesType(mask.parts)(mask, chosen, otherwise), _select
 
 
 @intrinsic
-def filled(_: Any, like: Any, value: Any) -> Any:
-    """As many lanes as `like` has, each holding `value`."""
-    return like(like, value), _lane_by_lane(lambda builder, _, vector: vector)
+def where_each(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+    """`where` for each place of two tuples."""
+    block = _LanesType(mask.parts)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sides = (cgutils.unpack_tuple(builder, side) for side in arguments[1:])
+        results = [
+            _select(context, builder, block(mask, *kinds), (arguments[0], one, other))
+            for *kinds, one, other in zip(chosen, otherwise, *sides, strict=True)
+        ]
+        return cgutils.pack_array(builder, results)
+
+    return types.UniTuple(block, len(chosen))(mask, chosen, otherwise), generate
+
+
+@intrinsic
+def each_lane(typing: Any, function: Any, constants: Any, blocks: Any) -> Any:
+    """Call `function(constants, numbers)` for each lane of a tuple; its results make a tuple."""
+    call = function.get_call_type(
+        typing, (constants, types.UniTuple(types.float64, len(blocks))), {}
+    )
+    is_tuple = isinstance(call.return_type, types.BaseTuple)
+    kinds = list(call.return_type) if is_tuple else [call.return_type]
+    result, width = types.UniTuple(blocks[0], len(kinds)), blocks[0].parts * VECTOR
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        given = cgutils.alloca_once_value(builder, arguments[2])
+        made = cgutils.alloca_once(builder, context.get_value_type(result))
+        with cgutils.for_range(builder, _WORD(width)) as lane:
+
+            def place(memory: Any, block: int) -> Any:
+                first = builder.bitcast(memory, ir.DoubleType().as_pointer())
+                return builder.gep(first, [builder.add(lane.index, _WORD(block * width))])
+
+            numbers = [builder.load(place(given, n)) for n in range(len(blocks))]
+            passed = arguments[1], cgutils.pack_array(builder, numbers)
+            returned = context.get_function(function, call)(builder, passed)
+            for n, kind in enumerate(kinds):
+                value = builder.extract_value(returned, n) if is_tuple else returned
+                builder.store(context.cast(builder, value, kind, types.float64), place(made, n))
+        return builder.load(made)
+
+    return result(function, constants, blocks), generate
 
 
 @intrinsic

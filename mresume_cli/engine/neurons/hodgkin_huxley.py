@@ -9,39 +9,27 @@ half a sub-step behind. A spike is v crossing `threshold` upwards; nothing is re
 """
 
 import math
-from typing import Any, ClassVar, Literal, NamedTuple
+from typing import Any, Literal
 
-from mresume_cli.engine.compiled.kernels import implements, inline, kernel
-from mresume_cli.engine.compiled.lanes import Lanes, Mask, filled, where
-from mresume_cli.engine.neurons.contract import (
-    NeuronModel,
-    advance,
-    at_rest,
-    may_yet_fire,
-    potential,
-    reset,
-)
+from mresume_cli.engine.compiled.kernels import inline, kernel
+from mresume_cli.engine.compiled.lanes import Lanes, Mask, where
+from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
 from mresume_cli.errors import InputError
-
-State = tuple[Lanes, Lanes, Lanes, Lanes, Lanes]  # current, v, m, h, n
 
 G_NA, G_K, G_L = 120.0, 36.0, 0.3  # mS/cm^2, with C = 1 uF/cm^2
 E_NA, E_K, E_L = 50.0, -77.0, -54.387  # mV
 V_REST = -64.99637933119206  # where the currents cancel
+GATES_AT_REST = 0.05295508681310106, 0.5959941247384759, 0.31773239976086887  # m, h and n there
 _MOST_SUB_STEPS = 10_000
 
 
-class HodgkinHuxleyConstants(NamedTuple):
-    input_gain: float
-    threshold: float
-    sub_steps: int
-    sub_step: float
-    half_decay: float  # of the current, in half a sub-step
-
-
 class HodgkinHuxley(NeuronModel):
-    """The potential rests near -65 mV."""
+    """The potential rests near -65 mV.
+
+    >>> Network([[[[1.0]]]], neuron=HodgkinHuxley(input_gain=8)).simulate([[0]])
+    [[array([2.5])]]
+    """
 
     model: Literal["hodgkin_huxley"] = setting("hodgkin_huxley", "Hodgkin and Huxley's axon.")
     threshold: float = setting(0.0, "A spike is v rising past this.", unit="mV", gt=-60, lt=E_NA)
@@ -53,16 +41,40 @@ class HodgkinHuxley(NeuronModel):
         0.05, "Each time step is split into equal parts no longer than this.", unit="ms", gt=0
     )
 
-    resets_below_threshold: ClassVar[bool] = True  # `advance` itself reports only crossings
+    vectorised = stays_at_rest = resets_below_threshold = True  # `advance` reports only crossings
 
-    def constants(self, dt: float) -> HodgkinHuxleyConstants:
+    def derived(self, dt: float) -> dict[str, float]:
         if dt > _MOST_SUB_STEPS * self.max_step:
             raise InputError(f"dt ({dt:g} ms) is over {_MOST_SUB_STEPS:,} times max_step")
         parts = max(math.ceil(dt / self.max_step - 1e-9), 1)
-        half_decay = math.exp(-dt / parts / 2 / self.tau_syn)
-        return HodgkinHuxleyConstants(
-            self.input_gain, self.threshold, parts, dt / parts, half_decay
-        )
+        half_decay = math.exp(-dt / parts / 2 / self.tau_syn)  # of the current, in half a sub-step
+        return {"sub_steps": parts, "sub_step": dt / parts, "half_decay": half_decay}
+
+    def at_rest(self) -> State:
+        return 0, V_REST, *GATES_AT_REST
+
+    def advance(self, state: State, arriving: Lanes) -> tuple[State, Mask]:
+        current, v, m, h, n = state
+        crossed = v < v
+        for _ in range(self.sub_steps):
+            (a_m, b_m), (a_h, b_h), (a_n, b_n) = _rates(v)
+            m = _relax(m, a_m, a_m + b_m, self.sub_step)
+            h = _relax(h, a_h, a_h + b_h, self.sub_step)
+            n = _relax(n, a_n, a_n + b_n, self.sub_step)
+            g_na, g_k = G_NA * m * m * m * h, G_K * n * n * n * n
+            midway = current * self.half_decay
+            drive = g_na * E_NA + g_k * E_K + G_L * E_L + self.input_gain * midway
+            was_below = v < self.threshold
+            v = _relax(v, drive, g_na + g_k + G_L, self.sub_step)
+            current = midway * self.half_decay
+            crossed = crossed | (was_below & (v >= self.threshold))
+        return (current + arriving, v, m, h, n), crossed
+
+    def reset(self, state: State) -> State:
+        return state
+
+    def potential(self, state: State) -> Lanes:
+        return state[1]
 
 
 @inline
@@ -98,44 +110,3 @@ def _relax(x: Lanes, gain: Lanes, loss: Lanes, time: float) -> Lanes:
     z = loss * time
     series = 1 + z * (1 / 2 + z * (1 / 6))
     return x + (gain - loss * x) * time * series / (1 + z * series)
-
-
-@implements(at_rest, HodgkinHuxleyConstants)
-def _at_rest(axon: HodgkinHuxleyConstants, zeros: Lanes) -> State:
-    v = filled(zeros, V_REST)
-    (a_m, b_m), (a_h, b_h), (a_n, b_n) = _rates(v)
-    return zeros, v, a_m / (a_m + b_m), a_h / (a_h + b_h), a_n / (a_n + b_n)
-
-
-@implements(advance, HodgkinHuxleyConstants)
-def _advance(axon: HodgkinHuxleyConstants, state: State, arriving: Lanes) -> tuple[State, Mask]:
-    current, v, m, h, n = state
-    crossed = v < v
-    for _ in range(axon.sub_steps):
-        (a_m, b_m), (a_h, b_h), (a_n, b_n) = _rates(v)
-        m = _relax(m, a_m, a_m + b_m, axon.sub_step)
-        h = _relax(h, a_h, a_h + b_h, axon.sub_step)
-        n = _relax(n, a_n, a_n + b_n, axon.sub_step)
-        g_na, g_k = G_NA * m * m * m * h, G_K * n * n * n * n
-        midway = current * axon.half_decay
-        drive = g_na * E_NA + g_k * E_K + G_L * E_L + axon.input_gain * midway
-        was_below = v < axon.threshold
-        v, current = _relax(v, drive, g_na + g_k + G_L, axon.sub_step), midway * axon.half_decay
-        crossed = crossed | (was_below & (v >= axon.threshold))
-    return (current + arriving, v, m, h, n), crossed
-
-
-@implements(reset, HodgkinHuxleyConstants)
-def _reset(axon: HodgkinHuxleyConstants, state: State, fired: Mask) -> State:
-    return state
-
-
-@implements(potential, HodgkinHuxleyConstants)
-def _potential(axon: HodgkinHuxleyConstants, state: State) -> Lanes:
-    return state[1]
-
-
-@implements(may_yet_fire, HodgkinHuxleyConstants)
-def _may_yet_fire(axon: HodgkinHuxleyConstants, state: State) -> Mask:
-    """Always: the axon can fire on rebound."""
-    return state[1] < math.inf

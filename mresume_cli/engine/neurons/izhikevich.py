@@ -8,39 +8,22 @@ stable level of v, even as far as a spike, so no step is allowed past that level
 """
 
 import math
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal
 
-from mresume_cli.engine.compiled.kernels import implements
-from mresume_cli.engine.compiled.lanes import Lanes, Mask, filled, sqrt, where
-from mresume_cli.engine.neurons.contract import (
-    NeuronModel,
-    advance,
-    at_rest,
-    may_yet_fire,
-    potential,
-    reset,
-)
+from mresume_cli.engine.compiled.lanes import Lanes, Mask, sqrt, where
+from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
 from mresume_cli.errors import InputError
-
-State = tuple[Lanes, Lanes, Lanes]  # current, v, u
 
 PEAK = 30.0
 
 
-class IzhikevichConstants(NamedTuple):
-    a: float
-    b: float
-    c: float
-    d: float
-    input_gain: float
-    dt: float
-    current_decay: float
-    v_rest: float
-
-
 class Izhikevich(NeuronModel):
-    """The defaults give a regular-spiking cell."""
+    """The defaults give a regular-spiking cell.
+
+    >>> Network([[[[1.0]]]], neuron=Izhikevich(d=2)).simulate([[0]])
+    [[array([4.7])]]
+    """
 
     model: Literal["izhikevich"] = setting("izhikevich", "Izhikevich's two-variable model.")
     a: float = setting(0.02, "Rate of recovery.", unit="1/ms", gt=0)
@@ -51,54 +34,31 @@ class Izhikevich(NeuronModel):
     input_gain: float = setting(10.0, "Current caused by an arrival of weight 1.", gt=0)
 
     threshold: ClassVar[float] = PEAK  # type: ignore[misc]
-    resets_below_threshold: ClassVar[bool] = True
+    vectorised = stays_at_rest = resets_below_threshold = True
 
-    def constants(self, dt: float) -> IzhikevichConstants:
+    def derived(self, dt: float) -> dict[str, float]:
         if dt > (shortest := min(self.tau_syn, 1 / self.a)):
             raise InputError(f"dt ({dt:g} ms) is longer than tau_syn or 1 / a ({shortest:g} ms)")
+        return {"current_decay": 1 - dt / self.tau_syn}
+
+    def at_rest(self) -> State:
         linear = 5 - self.b
-        v_rest = (-linear - math.sqrt(linear * linear - 4 * 0.04 * 140)) / (2 * 0.04)
-        return IzhikevichConstants(
-            self.a,
-            self.b,
-            self.c,
-            self.d,
-            self.input_gain,
-            float(dt),
-            1 - dt / self.tau_syn,
-            v_rest,
-        )
+        v = (-linear - math.sqrt(linear * linear - 4 * 0.04 * 140)) / (2 * 0.04)
+        return 0, v, self.b * v
 
+    def advance(self, state: State, arriving: Lanes) -> tuple[State, Mask]:
+        current, v, u = state
+        drive = 140 - u + self.input_gain * current
+        dv, du = (0.04 * v + 5) * v + drive, self.a * (self.b * v - u)
+        stable = -62.5 - sqrt(62.5**2 - 25 * drive)  # NaN if there is none, and then never passed
+        stepped = v + self.dt * dv
+        v = where((v - stable) * (stepped - stable) < 0, stable, stepped)
+        current, above = current * self.current_decay + arriving, v >= PEAK
+        return (current, where(above, PEAK, v), u + self.dt * du), above
 
-@implements(at_rest, IzhikevichConstants)
-def _at_rest(cell: IzhikevichConstants, zeros: Lanes) -> State:
-    return zeros, filled(zeros, cell.v_rest), filled(zeros, cell.b * cell.v_rest)
+    def reset(self, state: State) -> State:
+        current, _, u = state
+        return current, self.c, u + self.d
 
-
-@implements(advance, IzhikevichConstants)
-def _advance(cell: IzhikevichConstants, state: State, arriving: Lanes) -> tuple[State, Mask]:
-    current, v, u = state
-    drive = 140 - u + cell.input_gain * current
-    dv, du = (0.04 * v + 5) * v + drive, cell.a * (cell.b * v - u)
-    stable = -62.5 - sqrt(62.5**2 - 25 * drive)  # NaN if there is none, and then never passed
-    stepped = v + cell.dt * dv
-    v = where((v - stable) * (stepped - stable) < 0, stable, stepped)
-    above = v >= PEAK
-    return (current * cell.current_decay + arriving, where(above, PEAK, v), u + cell.dt * du), above
-
-
-@implements(reset, IzhikevichConstants)
-def _reset(cell: IzhikevichConstants, state: State, fired: Mask) -> State:
-    current, v, u = state
-    return current, where(fired, cell.c, v), where(fired, u + cell.d, u)
-
-
-@implements(potential, IzhikevichConstants)
-def _potential(cell: IzhikevichConstants, state: State) -> Lanes:
-    return state[1]
-
-
-@implements(may_yet_fire, IzhikevichConstants)
-def _may_yet_fire(cell: IzhikevichConstants, state: State) -> Mask:
-    """Always: the neuron can fire on rebound, and there is no simple bound."""
-    return state[1] <= PEAK
+    def potential(self, state: State) -> Lanes:
+        return state[1]

@@ -7,35 +7,21 @@ as in the SRM. A spike sets v to `v_reset`. A refractory neuron goes on integrat
 """
 
 import math
-from typing import ClassVar, Literal, NamedTuple, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
-from mresume_cli.engine.compiled.kernels import implements
 from mresume_cli.engine.compiled.lanes import Lanes, Mask, where
-from mresume_cli.engine.neurons.contract import (
-    NeuronModel,
-    advance,
-    at_rest,
-    may_yet_fire,
-    potential,
-    reset,
-)
+from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
-
-State = tuple[Lanes, Lanes]  # current, v
-
-
-class LIFConstants(NamedTuple):
-    current_decay: float
-    v_decay: float
-    coupling: float  # what one step of unit current adds to v
-    threshold: float
-    v_reset: float
 
 
 class LIF(NeuronModel):
-    """The potential rests at 0."""
+    """The potential rests at 0.
+
+    >>> Network([[[[1.0]]]], neuron=LIF(tau_m=20)).simulate([[0]])
+    [[array([3.3])]]
+    """
 
     model: Literal["lif"] = setting("lif", "Leaky integrate-and-fire.")
     threshold: float = setting(0.7, "Firing threshold.", gt=0)
@@ -43,7 +29,7 @@ class LIF(NeuronModel):
     tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
     v_reset: float = setting(0.0, "The potential just after a spike.")
 
-    resets_below_threshold: ClassVar[bool] = True
+    vectorised = stays_at_rest = resets_below_threshold = True
 
     @model_validator(mode="after")
     def _resets_below_threshold(self) -> Self:
@@ -51,40 +37,30 @@ class LIF(NeuronModel):
             raise ValueError(f"v_reset ({self.v_reset:g}) must be below the threshold")
         return self
 
-    def constants(self, dt: float) -> LIFConstants:
+    def derived(self, dt: float) -> dict[str, float]:
+        """`coupling` is what one step of unit current adds to v."""
         current_decay, v_decay = math.exp(-dt / self.tau_syn), math.exp(-dt / self.tau_m)
         ratio = self.tau_m / self.tau_syn
         if math.isclose(ratio, 1, rel_tol=1e-7):  # the limit, an alpha function
             coupling = math.e * v_decay * dt / self.tau_m
         else:
             coupling = ratio ** (ratio / (ratio - 1)) * (v_decay - current_decay) / (ratio - 1)
-        return LIFConstants(current_decay, v_decay, coupling, self.threshold, self.v_reset)
+        return {"current_decay": current_decay, "v_decay": v_decay, "coupling": coupling}
 
+    def at_rest(self) -> State:
+        return 0, 0
 
-@implements(at_rest, LIFConstants)
-def _at_rest(lif: LIFConstants, zeros: Lanes) -> State:
-    return zeros, zeros
+    def advance(self, state: State, arriving: Lanes) -> tuple[State, Mask]:
+        current, v = state
+        v = v * self.v_decay + current * self.coupling
+        return (current * self.current_decay + arriving, v), v >= self.threshold
 
+    def reset(self, state: State) -> State:
+        return state[0], self.v_reset
 
-@implements(advance, LIFConstants)
-def _advance(lif: LIFConstants, state: State, arriving: Lanes) -> tuple[State, Mask]:
-    current, v = state
-    v = v * lif.v_decay + current * lif.coupling
-    return (current * lif.current_decay + arriving, v), v >= lif.threshold
+    def potential(self, state: State) -> Lanes:
+        return state[1]
 
-
-@implements(reset, LIFConstants)
-def _reset(lif: LIFConstants, state: State, fired: Mask) -> State:
-    current, v = state
-    return current, where(fired, lif.v_reset, v)
-
-
-@implements(potential, LIFConstants)
-def _potential(lif: LIFConstants, state: State) -> Lanes:
-    return state[1]
-
-
-@implements(may_yet_fire, LIFConstants)
-def _may_yet_fire(lif: LIFConstants, state: State) -> Mask:
-    current, v = state
-    return where(v > 0, v, 0) + where(current > 0, current, 0) >= lif.threshold
+    def may_yet_fire(self, state: State) -> Mask:
+        current, v = state
+        return where(v > 0, v, 0) + where(current > 0, current, 0) >= self.threshold

@@ -11,36 +11,22 @@ two recurrences are exact on the grid. The afterpotential is carried as a raised
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 
-from mresume_cli.engine.compiled.kernels import implements
-from mresume_cli.engine.compiled.lanes import Lanes, Mask, filled, where
+from mresume_cli.engine.compiled.lanes import Lanes, Mask, where
 from mresume_cli.engine.exponential import exp
-from mresume_cli.engine.neurons.contract import (
-    NeuronModel,
-    advance,
-    at_rest,
-    may_yet_fire,
-    potential,
-    reset,
-)
+from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
-
-State = tuple[Lanes, Lanes, Lanes]  # current, psp, barrier
-
-
-class SRMConstants(NamedTuple):
-    decay: float
-    threshold: float
-    peak: float  # the largest `psp` that a `current` of 1 can cause
-    recovery: float
-    summed: bool
 
 
 class SRM(NeuronModel):
-    """The paper's neuron."""
+    """The paper's neuron.
+
+    >>> Network([[[[1.0]]]], neuron=SRM(threshold=0.9)).simulate([[0]])
+    [[array([4.3])]]
+    """
 
     model: Literal["srm"] = setting("srm", "The Spike Response Model.")
     threshold: float = setting(0.7, "Firing threshold.", symbol="ϑ", gt=0)
@@ -50,6 +36,8 @@ class SRM(NeuronModel):
         "last", "From the last spike only, as in the appendix, or summed over all.", symbol="η"
     )
 
+    vectorised = stays_at_rest = True
+
     def psp(self, s: np.ndarray) -> np.ndarray:
         """eps(s), with s in ms."""
         return np.maximum(s, 0) / self.tau * exp(1 - np.abs(s) / self.tau)
@@ -57,50 +45,42 @@ class SRM(NeuronModel):
     def psp_slope(self, s: np.ndarray) -> np.ndarray:
         return (s > 0) * (1 - s / self.tau) / self.tau * exp(1 - np.abs(s) / self.tau)
 
-    def constants(self, dt: float) -> SRMConstants:
+    def psp_peak_time(self) -> float:
+        return self.tau
+
+    def derived(self, dt: float) -> dict[str, float]:
         decay = math.exp(-dt / self.tau)
         unit = max(math.e * decay * dt / self.tau, 1e-300)  # decay underflows if tau << dt
-        return SRMConstants(
-            decay=decay,
-            threshold=self.threshold / unit,
-            peak=1 / unit,
-            recovery=math.exp(-dt / self.tau_r),
-            summed=self.afterpotential == "summed",
-        )
+        return {
+            "decay": decay,
+            "recovery": math.exp(-dt / self.tau_r),
+            "lowest_barrier": self.threshold / unit,
+            "peak": 1 / unit,  # the largest `psp` that a `current` of 1 can cause
+            "summed": float(self.afterpotential == "summed"),
+        }
 
+    def at_rest(self) -> State:
+        return 0, 0, self.lowest_barrier
 
-@implements(at_rest, SRMConstants)
-def _at_rest(srm: SRMConstants, zeros: Lanes) -> State:
-    return zeros, zeros, filled(zeros, srm.threshold)
+    def advance(self, state: State, arriving: Lanes) -> tuple[State, Mask]:
+        current, psp, barrier = state
+        psp = psp * self.decay + current
+        current = current * self.decay + arriving
+        barrier = barrier * self.recovery + self.lowest_barrier * (1 - self.recovery)
+        return (current, psp, barrier), psp >= barrier
 
+    def reset(self, state: State) -> State:
+        """The barrier rises by the threshold: from where it is if summed, else from its lowest."""
+        current, psp, barrier = state
+        return current, psp, barrier * self.summed + self.lowest_barrier * (2 - self.summed)
 
-@implements(advance, SRMConstants)
-def _advance(srm: SRMConstants, state: State, arriving: Lanes) -> tuple[State, Mask]:
-    current, psp, barrier = state
-    psp = psp * srm.decay + current
-    current = current * srm.decay + arriving
-    barrier = barrier * srm.recovery + srm.threshold * (1 - srm.recovery)
-    return (current, psp, barrier), psp >= barrier
+    def potential(self, state: State) -> Lanes:
+        _, psp, barrier = state
+        return (psp - (barrier - self.lowest_barrier)) / self.peak
 
-
-@implements(reset, SRMConstants)
-def _reset(srm: SRMConstants, state: State, fired: Mask) -> State:
-    current, psp, barrier = state
-    if srm.summed:
-        return current, psp, where(fired, barrier + srm.threshold, barrier)
-    return current, psp, where(fired, 2 * srm.threshold, barrier)
-
-
-@implements(potential, SRMConstants)
-def _potential(srm: SRMConstants, state: State) -> Lanes:
-    _, psp, barrier = state
-    return (psp - (barrier - srm.threshold)) / srm.peak
-
-
-@implements(may_yet_fire, SRMConstants)
-def _may_yet_fire(srm: SRMConstants, state: State) -> Mask:
-    """The barrier is never below the threshold, and a positive psp that falls keeps falling."""
-    current, psp, _ = state
-    rising = current > psp * (1 - srm.decay)
-    highest = where(psp > 0, psp, 0) + where(rising, current * srm.peak, 0)
-    return highest >= srm.threshold
+    def may_yet_fire(self, state: State) -> Mask:
+        """A positive psp that falls keeps falling."""
+        current, psp, _ = state
+        rising = current > psp * (1 - self.decay)
+        highest = where(psp > 0, psp, 0) + where(rising, current * self.peak, 0)
+        return highest >= self.lowest_barrier

@@ -1,7 +1,8 @@
-"""Learning rules. To add one, write its module and list its settings here."""
+"""Learning rules: one class each."""
 
 from mresume_cli.engine.rules.contract import LearningRule
 from mresume_cli.engine.rules.resume import ReSuMe
 from mresume_cli.engine.rules.spikeprop import SpikeProp
 
-LEARNING_RULES: tuple[type[LearningRule], ...] = (ReSuMe, SpikeProp)  # the first is the default
+# The first is the default, and plug-ins are appended.
+LEARNING_RULES: list[type[LearningRule]] = [ReSuMe, SpikeProp]

@@ -1,25 +1,66 @@
-"""What a learning rule provides: its settings, and one compiled function."""
+"""What a learning rule provides: its settings, and `update` or a compiled `learn`."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit
+from mresume_cli.engine.compiled.kernels import prepare
 from mresume_cli.engine.neurons.contract import NeuronModel
+from mresume_cli.engine.rules.numpy_rules import Presentation, calling
+from mresume_cli.engine.rules.numpy_rules import learn as learn
 from mresume_cli.engine.settings import Settings
+from mresume_cli.engine.streams import Streams
+from mresume_cli.errors import InputError
 
 
 class LearningRule(Settings):
+    """The base of a learning rule: a `rule` name, any fields, and `update`.
+
+    Each training uses a fresh copy of the rule, so attributes such as `self._momentum` can hold
+    what it carries from one presentation to the next.
+
+    >>> class Halving(LearningRule):
+    ...     rule: str = "halving"
+    ...     def update(self, seen):
+    ...         return [-w / 2 for w in seen.weights]
+    >>> net = Network([[[[2.0]]]])
+    >>> net.train([[[0]]], [[[]]], learning=Halving()).converged, net.simulate([[0]])[0][0].size
+    (True, 0)
+    """
+
     rule: str
 
-    def constants(self, net: Circuit, neuron: NeuronModel) -> tuple[Any, ...]:
-        """A named tuple of parameters and working space. Its class selects `learn`."""
+    # Whether `training.relative_hidden_rate` may divide the rule's field `hidden_rate`.
+    has_relative_hidden_rate: ClassVar[bool] = False
+
+    def update(self, seen: Presentation) -> list[np.ndarray]:
+        """The change of the weights after one presentation.
+
+        Parameters
+        ----------
+        seen
+            Has `spikes[layer][neuron]`, the input first, and `target[output]`: arrays of times in
+            ms. `weights`, `delays`, `potentials()`, `neuron`, `dt` and `duration` are as in
+            `Network`, and read-only. `random` is a NumPy generator that follows the seed.
+
+        Returns
+        -------
+        list of arrays
+            One `dw[pre, sub-connection, post]` for each layer, to be added times the step size.
+        """
         raise NotImplementedError
+
+    def constants(self, net: Circuit, neuron: NeuronModel) -> tuple[Any, ...]:
+        """For a compiled rule: a named tuple of parameters and arrays, which selects `learn`."""
+        raise InputError(f"{type(self).__name__}: a rule must define update(self, seen)")
 
     def check_neuron(self, neuron: NeuronModel) -> None:
         """Raise `InputError` if the rule cannot train this neuron model."""
 
-
-def learn(constants: Any, net: Circuit, target: np.ndarray, step_size: float) -> None:
-    """Change `net.weights`, given the spikes of the pass just made and the target spikes."""
-    raise NotImplementedError
+    def for_training(self, net: Circuit, neuron: NeuronModel, streams: Streams) -> Any:
+        """What the training loop gives to `learn`."""
+        if type(self).update is not LearningRule.update:
+            return calling(self.model_copy(deep=True).update, net, neuron, streams.learning)
+        prepare(type(constants := self.constants(net, neuron)))
+        return constants

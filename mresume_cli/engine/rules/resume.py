@@ -88,6 +88,8 @@ class ReSuMe(LearningRule):
         "of each.",
     )
 
+    has_relative_hidden_rate = True
+
     def window(self, s: np.ndarray) -> np.ndarray:
         """W(s), with s in ms."""
         tie = {"depress": -self.a_minus, "potentiate": self.a_plus, "ignore": 0.0}[self.coincidence]

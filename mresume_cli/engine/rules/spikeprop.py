@@ -35,12 +35,10 @@ from mresume_cli.engine.compiled.synapses import (
 )
 from mresume_cli.engine.distance import first_step
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.rules.contract import LearningRule, learn
 from mresume_cli.engine.rules.rmsprop import RMSprop, step_if_due
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import NEURON, STEP
-from mresume_cli.errors import InputError
 
 _SILENT = -1
 
@@ -84,11 +82,9 @@ class SpikeProp(LearningRule):
     )
 
     def check_neuron(self, neuron: NeuronModel) -> None:
-        if not isinstance(neuron, SRM):
-            raise InputError(f"spikeprop differentiates the srm neuron, not {neuron.model}")
+        neuron.require_psp("spikeprop")
 
     def constants(self, net: Circuit, neuron: NeuronModel) -> SpikePropConstants:
-        assert isinstance(neuron, SRM)
         lag = net.spike_lag * net.dt  # the threshold was met that much before the spike
         return SpikePropConstants(
             self.learning_rate,

@@ -4,11 +4,9 @@ import numpy as np
 
 from mresume_cli.engine.arguments import of_kind
 from mresume_cli.engine.network import Network
-from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.spikes import NEURON, STEP, Patterns
 from mresume_cli.engine.training.initial_weights import InitialWeights
 from mresume_cli.engine.wiring import wiring_of
-from mresume_cli.errors import InputError
 
 _SAMPLED_PATTERNS = 32
 _SAMPLED_FOR_SPREAD = 64
@@ -61,8 +59,7 @@ def _set_potential(
     that one sub-connection has carried. The spread is exact for inputs that vary independently.
     """
     neuron, weights, spikes = network.neuron, network.weights[layer], np.concatenate(incoming)
-    if not isinstance(neuron, SRM):
-        raise InputError(f"divide_by: potential needs the srm neuron, not {neuron.model}")
+    neuron.require_psp("divide_by: potential")
     if not len(spikes):
         return
     arrivals = spikes[:, STEP, None] * network.dt + network.delays

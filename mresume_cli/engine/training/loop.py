@@ -260,7 +260,8 @@ def run_training(
         target=np.empty((patterns.targets.largest, 2), np.int32),
         spare=np.empty((patterns.targets.largest, 2), np.int32),
     )
-    how = net, model, learning.constants(net, neuron), scaling.constants(net), patterns
+    rule = learning.for_training(net, neuron, streams)
+    how = net, model, rule, scaling.constants(net), patterns
     chance = [each.bit_generator for each in (streams.order, streams.noise, streams.test_noise)]
     # The weights that will be kept are the ones to test, so until then no test may pass.
     test = criterion._replace(max_wrong=-1) if best else criterion

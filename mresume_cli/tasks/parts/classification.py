@@ -10,7 +10,6 @@ import numpy as np
 
 from mresume_cli.data.vocabulary import natural_order
 from mresume_cli.engine.network import Network
-from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.validation import stratified_split
@@ -61,10 +60,10 @@ def warn_of_short_times(input_ends: float, settings: TrialSettings) -> None:
             f"network.duration: {settings.network.window:g} ms ends before the outputs are due to "
             f"fire, so little may be learnt; null gives {enough:g}."
         )
-    neuron, latency = settings.neuron, settings.weights.hidden_latency
-    if isinstance(neuron, SRM) and neuron.tau < latency / 3:
+    peak, latency = settings.neuron.psp_peak_time(), settings.weights.hidden_latency
+    if peak < latency / 3:
         logger.warning(
-            f"neuron.tau: PSPs of {neuron.tau:g} ms fade before weights.hidden_latency "
+            f"neuron.tau: PSPs of {peak:g} ms fade before weights.hidden_latency "
             f"({latency:g} ms), so little may be learnt; leave it out, or set training.margin=null."
         )
 

@@ -1,6 +1,6 @@
 """Everything about a trial except its task: the network, the rule and the stopping test."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Union
 
 import numpy as np
@@ -10,7 +10,6 @@ from mresume_cli.engine import limits
 from mresume_cli.engine.network import Firing, Network
 from mresume_cli.engine.neurons import NEURON_MODELS
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.neurons.srm import SRM
 from mresume_cli.engine.rules import LEARNING_RULES
 from mresume_cli.engine.rules.contract import LearningRule
 from mresume_cli.engine.settings import Settings, setting
@@ -21,6 +20,14 @@ from mresume_cli.engine.training.scaling import Scaling
 from mresume_cli.errors import InputError
 
 Problem = tuple[str, str]  # a config key, and what is wrong with it
+
+
+def refusal(key: str, check: Callable[..., object], *arguments: Any) -> Iterator[Problem]:
+    """The `InputError` that `check` raises, if any, as a problem with `key`."""
+    try:
+        check(*arguments)
+    except InputError as error:
+        yield key, str(error)
 
 
 def by_tag(choices: Sequence[type[Settings]], tag: str) -> dict[str, type[Settings]]:
@@ -139,15 +146,9 @@ class TrialSettings(Settings):
             [inputs, *shape.hidden, outputs], shape.sub_connections, steps
         ):
             yield "network", excess
-        try:
-            self.neuron.constants(shape.dt)
-        except InputError as error:
-            yield "network.dt", str(error)
-        try:
-            self.learning.check_neuron(self.neuron)
-        except InputError as error:
-            yield "learning.rule", str(error)
-        if self.weights.divide_by == "potential" and not isinstance(self.neuron, SRM):
-            yield "weights.divide_by", f"potential needs the srm neuron, not {self.neuron.model}"
+        yield from refusal("network.dt", self.neuron.derived, shape.dt)
+        yield from refusal("learning.rule", self.learning.check_neuron, self.neuron)
+        if self.weights.divide_by == "potential":
+            yield from refusal("weights.divide_by", self.neuron.require_psp, "potential")
         if self.training.margin and self.training.margin >= shape.window:
             yield "training.margin", f"must be shorter than the window of {shape.window:g} ms"

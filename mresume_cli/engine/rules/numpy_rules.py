@@ -1,0 +1,89 @@
+"""Rules in NumPy: the compiled training loop calls their `update` after each presentation."""
+
+import ctypes
+from collections import namedtuple
+from collections.abc import Callable
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mresume_cli.engine import responses
+from mresume_cli.engine.compiled.circuit import Circuit, weight_views
+from mresume_cli.engine.compiled.kernels import call_python, hook, implements
+from mresume_cli.engine.neurons.contract import NeuronModel
+from mresume_cli.engine.spikes import to_times
+from mresume_cli.errors import InputError, defined_at
+
+learn = hook()  # (constants, net, target, step_size): change `net.weights` after a presentation
+
+
+class Presentation(NamedTuple):
+    """What `LearningRule.update` is given. Its docstring describes the fields."""
+
+    spikes: list[list[np.ndarray]]
+    target: list[np.ndarray]
+    weights: list[np.ndarray]
+    delays: np.ndarray
+    potentials: Callable[[], list[np.ndarray]]
+    neuron: NeuronModel
+    dt: float
+    duration: float
+    random: np.random.Generator
+
+
+class _Callback(namedtuple("_Callback", "address")):
+    function: Any  # kernels get only its address, and this keeps it alive
+
+
+@implements(learn, _Callback)
+def _learn(rule: _Callback, net: Circuit, target: np.ndarray, step_size: float) -> None:
+    call_python(rule.address, (target.ctypes.data, len(target), step_size))
+
+
+def _checked(changes: Any, weights: list[np.ndarray], update: Any) -> list[np.ndarray]:
+    try:
+        arrays = [np.asarray(dw) for dw in changes]
+        found: Any = [dw.shape if dw.dtype.kind in "fiub" else str(dw.dtype) for dw in arrays]
+    except (TypeError, ValueError):
+        found = f"{changes!r:.60}"
+    if found != (shapes := [w.shape for w in weights]):
+        raise InputError(
+            f"{defined_at(update)}: must return a list with one dw[pre, sub-connection, post] for "
+            f"each layer, of the shapes {shapes}, but gave {found}"
+        )
+    for layer, dw in enumerate(arrays):
+        if not np.isfinite(dw).all():
+            raise InputError(f"{defined_at(update)}: returned NaN or infinity in dw[{layer}]")
+    return arrays
+
+
+def calling(update: Any, net: Circuit, neuron: NeuronModel, random: np.random.Generator) -> Any:
+    """Constants whose `learn` calls `update`, and adds its changes times the step size."""
+    weights, read_only = weight_views(net), weight_views(net)
+    grid, delays = to_times(np.arange(net.steps + 1), net.dt), to_times(net.delays, net.dt)
+    for array in (*read_only, delays):
+        array.flags.writeable = False
+    # A packed spike is step + (neuron << 32), so sorting orders them by neuron and then time.
+    neuron_starts = [np.arange(size + 1) << 32 for size in net.size]
+
+    def trains(packed: np.ndarray, starts: np.ndarray) -> list[np.ndarray]:
+        packed = np.sort(packed)
+        times = grid[packed & 0xFFFFFFFF]
+        return [times[start:end] for start, end in pairwise(packed.searchsorted(starts).tolist())]
+
+    def potentials() -> list[np.ndarray]:
+        return responses.potentials(net, neuron.constants(net.dt), net.spikes[: net.spike_count[0]])
+
+    def step(target_address: int, target_spikes: int, step_size: float) -> None:
+        layers = zip(net.first_spike.tolist(), net.spike_count.tolist(), neuron_starts)  # noqa: B905
+        spikes = [trains(net.packed_spikes[at : at + n], starts) for at, n, starts in layers]
+        packed = np.frombuffer(ctypes.string_at(target_address, 8 * target_spikes), np.int64)
+        constant = delays, potentials, neuron, net.dt, float(grid[-1]), random
+        seen = Presentation(spikes, trains(packed, neuron_starts[-1]), [*read_only], *constant)
+        for w, dw in zip(weights, _checked(update(seen), weights, update), strict=True):
+            w += step_size * dw
+
+    callback = _Callback(id(step))
+    callback.function = step
+    return callback
