@@ -33,7 +33,7 @@ bench: $(READY) $(BRIAN2_READY)
 examples: $(DEV_READY)
 	@$(BIN)/python examples/own_data.py $(ARGS)
 
-docs: $(READY)
+docs: $(DEV_READY)
 	$(BIN)/mresume keys > docs/keys.md
 	$(BIN)/python docs/build.py
 

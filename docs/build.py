@@ -1,4 +1,4 @@
-"""`make docs`: render the tutorial, and draw every picture of the docs."""
+"""`make docs`: render the tutorial and the Python reference, and draw every picture of the docs."""
 
 import contextlib
 import io
@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from reference import reference
 
 from mresume_cli import SRM, ReSuMe
 from mresume_cli.paper.overview_figure import draw_overview
@@ -60,6 +61,7 @@ def main(docs: Path) -> None:
     (docs / "pictures").mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         render_tutorial(docs)
+    (docs / "reference.md").write_text(reference(), encoding="utf-8")
     draw_kernels(docs / "pictures/kernels")
     draw_overview(ROOT / "results", docs / "pictures/overview")
     for unused in docs.glob("pictures/*.pdf"):

@@ -1,8 +1,12 @@
-"""The door: what Python callers pass is converted or refused here, as kernels check nothing."""
+"""Converts or refuses what Python callers pass, as kernels check nothing."""
 
 import math
+import warnings
 from collections.abc import Iterable, Mapping, Sequence, Set
+from inspect import currentframe
+from itertools import takewhile
 from numbers import Integral, Real
+from traceback import walk_stack
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,8 +15,15 @@ from mresume_cli.errors import InputError
 
 Kind = TypeVar("Kind")
 
-_SECONDS = (0, 0, 1, 0, 0, 0, 0)  # Brian2's powers of the SI units
-_RASTER_BINS = 8  # so many spikes of every neuron, all at 0 or 1 ms, are no spike times
+_FROM_BRIAN2 = {("ms", "s"): 1e3, ("1/ms", "s^-1"): 1e-3, ("Hz", "s^-1"): 1.0}  # it keeps SI
+_RASTER_BINS = 8  # so many spikes of a neuron, all at 0 or 1 ms, are no spike times
+
+
+def warn(message: str) -> None:
+    """A warning that points at the caller's own line."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    depth = len(list(takewhile(lambda name: name.startswith("mresume_cli."), modules)))
+    warnings.warn(message, stacklevel=depth + 1)
 
 
 def of_kind(name: str, value: Any, kind: type[Kind], default: Any = None) -> Kind:
@@ -24,7 +35,8 @@ def of_kind(name: str, value: Any, kind: type[Kind], default: Any = None) -> Kin
 
 
 def whole(name: str, value: Any, least: int, most: float = math.inf) -> int:
-    if not (isinstance(value, Real) and least <= float(value) <= most and value % 1 == 0):
+    is_number = isinstance(value, Real) and not isinstance(value, bool | np.timedelta64)
+    if not (is_number and least <= float(value) <= most and value % 1 == 0):
         upper = "or more" if most == math.inf else f"to {most:,}"
         raise InputError(f"{name} must be a whole number, {least} {upper}, got {value!r:.60}")
     return int(float(value))
@@ -45,44 +57,53 @@ def as_list(name: str, values: Any, of: str) -> list[Any]:
     return list(values)
 
 
-def as_numbers(name: str, values: Any) -> np.ndarray:
+def is_series(values: Any) -> bool:
+    return hasattr(values, "iloc") and values.ndim == 1
+
+
+def without_unit(name: str, values: Any, unit: str = "") -> Any:
+    """Plain numbers in `unit`. A library of units is known by its attributes, and not imported."""
+    values = values.values if is_series(values) else values
+    kind = getattr(getattr(values, "dtype", None), "kind", None)
+    if isinstance(values, Sequence) and not isinstance(values, str | bytes):
+        plain = all(type(value) in (int, float, str) for value in values)
+        kept = tuple if isinstance(values, tuple) else list  # a strict check tells them apart
+        return values if plain else kept(without_unit(name, value, unit) for value in values)
     try:
-        array = np.asarray(values)
-        if array.dtype.kind in "cmM":
+        if hasattr(values, "total_seconds") or kind == "m":
+            spans = np.asarray(values, None if kind else "timedelta64[us]")
+            return spans / {"ms": np.timedelta64(1, "ms")}[unit]
+        if hasattr(getattr(values, "dim", None), "get_dimension"):  # Brian2
+            return np.asarray(values) * _FROM_BRIAN2[unit, str(values.dim)]
+        if hasattr(values, "rescale"):  # Neo, quantities
+            return values.rescale(unit or "dimensionless").magnitude[()]
+        if hasattr(values, "units") or hasattr(values, "unit"):  # Pint, Astropy, unyt
+            converted = values.to(unit)
+            return converted.magnitude if hasattr(converted, "magnitude") else converted.value
+    except (AttributeError, LookupError, SyntaxError, TypeError, ValueError):
+        raise InputError(f"{name}: its unit cannot be converted to {unit or 'a number'}") from None
+    return without_unit(name, values.tolist(), unit) if kind == "O" else values
+
+
+def as_numbers(name: str, values: Any) -> np.ndarray:
+    plain = without_unit(name, values)
+    try:
+        array = np.asarray(plain)
+        if array.dtype.kind in "cmM" or np.ma.is_masked(plain):
             raise TypeError
         return array.astype(float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name}: expected an array of real numbers") from None
 
 
-def _in_ms(name: str, times: Any) -> Any:
-    """Take off any unit. Its library is known by its attributes, so none needs importing."""
-    if isinstance(times, list | tuple):
-        plain = all(type(time) in (int, float) for time in times)
-        return times if plain else [_in_ms(name, time) for time in times]
-    if hasattr(times, "total_seconds"):
-        return times.total_seconds() * 1000
-    if getattr(getattr(times, "dtype", None), "kind", None) == "m":
-        return np.asarray(times) / np.timedelta64(1, "ms")
-    try:
-        if hasattr(getattr(times, "dim", None), "get_dimension"):  # Brian2
-            return np.asarray(times) * {_SECONDS: 1000}[tuple(times.dim._dims)]
-        if hasattr(times, "rescale"):  # Neo, quantities
-            return times.rescale("ms").magnitude
-        if hasattr(times, "units") or hasattr(times, "unit"):  # Pint, Astropy, unyt
-            converted = times.to("ms")
-            return converted.magnitude if hasattr(converted, "magnitude") else converted.value
-    except (AttributeError, KeyError, TypeError, ValueError):
-        raise InputError(f"{name}: its unit cannot be converted to ms") from None
-    return times.compressed() if np.ma.isMaskedArray(times) else times
-
-
-def as_times(train: Any, name: str) -> np.ndarray:
-    """One train as a vector of finite times in ms."""
-    values = _in_ms(name, train)
-    times = np.atleast_1d(as_numbers(name, values))
-    if times.size and np.asarray(values).dtype == bool:
-        raise InputError(f"{name}: expected times, not a raster; use dt * np.flatnonzero(row)")
+def as_ms(name: str, values: Any) -> np.ndarray:
+    """A vector of finite times in ms, without those that are masked."""
+    if np.ma.isMaskedArray(values) and values.ndim == 1:
+        values = values.compressed()
+    plain = without_unit(name, values, "ms")
+    times = np.atleast_1d(as_numbers(name, plain))
+    if times.size and np.asarray(plain).dtype == bool:
+        raise _raster_error(name)
     if times.ndim != 1:
         raise InputError(f"{name}: expected a flat list of times, got shape {times.shape}")
     if not np.isfinite(times).all():
@@ -92,26 +113,55 @@ def as_times(train: Any, name: str) -> np.ndarray:
 
 def as_span(name: str, value: Any, *, positive: bool = False) -> float:
     """A length of time in ms."""
-    times = [value] if type(value) in (int, float) else as_times(value, name).tolist()
+    times = [value] if type(value) in (int, float) else as_ms(name, value).tolist()
     if len(times) != 1 or not 0 <= times[0] < 1e300 or (positive and times[0] == 0):
         least = "above 0" if positive else "of 0 or more"
         raise InputError(f"{name} must be a finite time {least}, got {value!r:.60}")
     return times[0]
 
 
+def _raster_error(name: str) -> InputError:
+    return InputError(f"{name}: expected times, not a raster; use dt * np.flatnonzero(row)")
+
+
+def _refuse_raster(name: str, trains: list[np.ndarray]) -> None:
+    """Read as times, a row of counts would be several spikes in every ms, and out of order."""
+    for row in trains:
+        crowded = len(row) > 2 and row.max() < len(row) - 1 and not (row % 1).any()
+        if crowded and (np.diff(row) < 0).any():
+            raise _raster_error(name)
+    if all(len(row) == len(trains[0]) > 2 for row in trains):
+        values = set(np.unique(trains))
+        if values == {0, 1} or (values < {0, 1} and len(trains[0]) >= _RASTER_BINS):
+            raise _raster_error(name)
+
+
+def as_times(train: Any, name: str) -> np.ndarray:
+    """One spike train as a vector of finite times in ms."""
+    _refuse_raster(name, [times := as_ms(name, train)])
+    return times
+
+
+def by_number(name: str, items: Any, count: int, of: str) -> Any:
+    """A dict or a Series as a list in order of key, with [] for a key that is left out."""
+    if not (isinstance(items, Mapping) or is_series(items)):
+        return items
+    if len(keyed := dict(items.items())) < len(items):
+        raise InputError(f"{name}: its index must name each {of} once")
+    for key in keyed:
+        if not (isinstance(key, Integral) and 0 <= int(key) < count):
+            raise InputError(f"{name}: the key {key!r} is not a {of} from 0 to {count - 1}")
+    return [keyed.get(number, []) for number in range(count)]
+
+
 def as_trains(trains: Any, neurons: int, name: str) -> list[np.ndarray]:
-    """One vector of times for each neuron. In a dict, a neuron without a key is silent."""
-    if isinstance(trains, Mapping):
-        for key in trains:
-            if not (isinstance(key, Integral) and 0 <= int(key) < neurons):
-                raise InputError(f"{name}: the key {key!r} is not a neuron from 0 to {neurons - 1}")
-        trains = [trains.get(neuron, []) for neuron in range(neurons)]
+    """One vector of times for each neuron."""
+    trains = by_number(name, trains, neurons, "neuron")
     trains = as_list(name, trains, "trains, one per neuron, such as [[16.0]]")
     if len(trains) != neurons:
         raise InputError(f"{name}: expected {neurons} trains, one per neuron, got {len(trains)}")
-    times = [as_times(train, f"{name}, neuron {n}") for n, train in enumerate(trains)]
-    if min(map(len, times)) >= _RASTER_BINS and np.isin(np.concatenate(times), (0, 1)).all():
-        raise InputError(f"{name}: expected times, not a raster; use dt * np.flatnonzero(row)")
+    times = [as_ms(f"{name}, neuron {n}", train) for n, train in enumerate(trains)]
+    _refuse_raster(name, times)
     return times
 
 

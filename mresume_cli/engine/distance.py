@@ -85,10 +85,13 @@ def _between_trains(a: np.ndarray, b: np.ndarray, tau: float) -> float:
 
 
 def van_rossum(a: ArrayLike, b: ArrayLike, tau: float = 10.0) -> float:
-    """The paper's D^2 between two spike trains (van Rossum 2001), with times and `tau` in ms.
+    """Return the paper's D^2 between the trains `a` and `b` (van Rossum 2001), all times in ms.
 
     D^2 = (1 / tau) * integral of (f - g)^2 to infinity, where f and g are the trains filtered
-    with exp(-t / tau). One spike against none gives 0.5. Elephant's distance is sqrt(2 D^2).
+    with exp(-t / `tau`). Times need not lie on a grid. Elephant's distance is sqrt(2 D^2).
+
+    >>> van_rossum([10.0], [], tau=10)
+    0.5
     """
     tau = as_span("tau", tau, positive=True)
     first, second = np.sort(as_times(a, "first train")), np.sort(as_times(b, "second train"))

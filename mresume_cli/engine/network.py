@@ -1,4 +1,4 @@
-"""`Network`: the engine as Python sees it."""
+"""`Network`: the engine's interface for Python."""
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
@@ -20,19 +20,31 @@ from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.initial_weights import InitialWeights
 from mresume_cli.engine.training.loop import Outcome, Training, run_training
 from mresume_cli.engine.training.scaling import Scaling
+from mresume_cli.engine.training.unused_settings import warn_of_unused
 from mresume_cli.engine.wiring import Circuits, wiring_of
 from mresume_cli.engine.wiring import Firing as Firing
 from mresume_cli.errors import InputError
 
 _NO_TARGET = [np.empty((0, 2), np.int32)]
+_CALIBRATE = "calibrate(net, patterns, initial) must then set their scale, which needs patterns"
 
 
 class Network:
     """A feed-forward network of spiking neurons with delayed sub-connections. Times are in ms.
 
-    `weights` holds one array `w[pre, sub-connection, post]` per layer after the input. They are
-    copied; `net.weights` has the current values, which may be edited or replaced. `delays` default
-    to 0, 1, ... ms. Every time is moved to the nearest step of the grid 0, dt, ... < duration.
+    Every time is moved to the nearest step. Each parameter is an attribute that may be assigned.
+
+    Parameters
+    ----------
+    weights : one array `w[pre, sub-connection, post]` per layer after the input; they are copied
+    dt, duration : the time grid is 0, dt, ... and stops short of `duration`
+    refractory : a neuron may fire again this long after a spike
+    delays : one for each sub-connection; 0, 1, ... ms unless given
+    neuron : a neuron model; `SRM()` unless given
+    firing, spike_lag : as the keys `network.firing` and `network.spike_lag`
+
+    >>> Network([np.ones((3, 2, 5)), np.ones((5, 2, 1))], duration=50)
+    <Network 3-5-1, 2 sub-connections, 50 ms>
     """
 
     def __init__(
@@ -48,15 +60,24 @@ class Network:
         spike_lag: int = 0,
     ) -> None:
         self._circuits = Circuits()
-        self.weights = weights
-        self.dt, self.duration = as_span("dt", dt, positive=True), as_span("duration", duration)
-        self.refractory = as_span("refractory", refractory)
-        m = self._weights[0].shape[1]
-        self.delays = arguments.as_times(range(m) if delays is None else delays, "delays")
+        self.weights: list[np.ndarray] = weights  # type: ignore[assignment]
+        self.dt, self.duration, self.refractory = dt, duration, refractory
+        self.delays: Any = range(self.weights[0].shape[1]) if delays is None else delays
         self.neuron = of_kind("neuron", neuron, NeuronModel, SRM())
         self.firing = firing
         self.spike_lag = spike_lag
         self.neuron.constants(self._wiring().dt)  # refuses a step that is too long for it
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Converts what the constructor or the caller assigns."""
+        if name in ("dt", "duration", "refractory"):
+            value = as_span(name, value, positive=name == "dt")
+        elif name == "delays":
+            value = arguments.as_ms(name, value)
+        elif name == "weights":
+            value = arguments.Weights(value)
+            self._overflowed = self.awaits_calibration = False
+        super().__setattr__(name, value)
 
     @classmethod
     def random(
@@ -67,7 +88,12 @@ class Network:
         seed: int = 0,
         **options: Any,
     ) -> Self:
-        """A network with layers of `sizes`, input first. `options` go to the constructor."""
+        """Return a network with layers of `sizes`, input first, and `sub_connections` in each
+        connection. `weights` says how `seed` draws them. `options` go to the constructor.
+
+        >>> Network.random([3, 5, 1], sub_connections=12, dt=0.5).weights[0].shape
+        (3, 12, 5)
+        """
         sizes = [whole("sizes: each", size, 1) for size in as_list("sizes", sizes, "layer sizes")]
         m = whole("sub_connections", sub_connections, 1)
         if len(sizes) < 2:
@@ -75,15 +101,11 @@ class Network:
         if problems := limits.exceeded(sizes, m, steps=1):
             raise InputError("; ".join(problems))
         initial = of_kind("weights", weights, InitialWeights, InitialWeights())
-        return cls(initial.draw(sizes, m, Streams(arguments.as_seed(seed)).weights), **options)
-
-    @property
-    def weights(self) -> list[np.ndarray]:
-        return self._weights
-
-    @weights.setter
-    def weights(self, weights: Sequence[ArrayLike]) -> None:
-        self._weights, self._overflowed = arguments.Weights(weights), False
+        if initial.divide_by == "potential":
+            raise InputError(f"weights: draw them with divide_by='fan_in'; {_CALIBRATE}")
+        network = cls(initial.draw(sizes, m, Streams(arguments.as_seed(seed)).weights), **options)
+        network.awaits_calibration = initial.divide_by == "activity"
+        return network
 
     @property
     def sizes(self) -> list[int]:
@@ -92,6 +114,7 @@ class Network:
 
     @property
     def steps(self) -> int:
+        """Points of the time grid."""
         return wiring_of(self).steps
 
     def __repr__(self) -> str:
@@ -106,6 +129,8 @@ class Network:
     def _circuit_for(self, patterns: Patterns) -> AbstractContextManager[Circuit]:
         if not isinstance(patterns, Patterns):
             raise InputError("patterns must be what net.patterns(inputs, targets) returns")
+        if self.awaits_calibration:
+            raise InputError(f"weights: they were drawn with divide_by='activity'; {_CALIBRATE}")
         wiring = self._wiring()
         patterns.check(wiring)
         return self._circuits.lend(wiring, self.weights, patterns.inputs.largest)
@@ -115,19 +140,30 @@ class Network:
         return to_spikes(trains, wiring.sizes[0], wiring.dt, wiring.steps, name, drop_late=True)
 
     def simulate(self, input_trains: Trains) -> list[list[np.ndarray]]:
-        """For each layer after the input, the spike times of each of its neurons."""
+        """Return each neuron's spike times in answer to `input_trains`, for each later layer.
+
+        >>> Network([[[[1.0, 0.1]]]], refractory=30).simulate([[0.0]])
+        [[array([2.7]), array([], dtype=float64)]]
+        """
         (layers,) = self.propagate([self._on_grid(input_trains, "input")])
-        dt, sizes = as_span("dt", self.dt), self.sizes[1:]
-        return [to_trains(spikes, size, dt) for spikes, size in zip(layers, sizes, strict=True)]
+        return [to_trains(*layer, self.dt) for layer in zip(layers, self.sizes[1:], strict=True)]
 
     def potentials(self, pattern: Trains) -> list[np.ndarray]:
-        """For each layer after the input, `u[step, neuron]`, before that step's own spike."""
+        """Return each later layer's `u[step, neuron]` for `pattern`, before that step's spike.
+
+        >>> print(Network([[[[0.5]]]]).potentials([[0.0]])[0][70].round(3))  # the PSP's peak
+        [0.5]
+        """
         spikes = self._on_grid(pattern, "pattern")
         with self._circuit_for(Patterns.of([spikes], _NO_TARGET, [0])) as net:
             return responses.potentials(net, self.neuron.constants(net.dt), spikes)
 
     def propagate(self, patterns: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
-        """`simulate` for several patterns, on arrays of (step, neuron) rows that fit the net."""
+        """Return what `simulate` does for each of `patterns`; all spikes are (step, neuron) rows.
+
+        >>> Network([[[[1.0]]]], refractory=30).propagate([np.array([[0, 0]])])
+        [[array([[27,  0]], dtype=int32)]]
+        """
         given = Patterns.unlabelled(patterns, _NO_TARGET)
         with self._circuit_for(given) as net:
             scoring = self.neuron.constants(net.dt), given, Training().metric(net)
@@ -136,7 +172,13 @@ class Network:
     def answer(
         self, inputs: Sequence[np.ndarray], targets: Sequence[np.ndarray], training: Training
     ) -> tuple[np.ndarray, list[np.ndarray]]:
-        """The class given to each input, and the output's spikes. Arrays are as in `propagate`."""
+        """Return the class among `targets` that `training`'s measure gives each of `inputs`, and
+        the output's spikes. Arrays are as in `propagate`.
+
+        >>> early, late = np.array([[0, 0]]), np.array([[200, 0]])
+        >>> Network([[[[1.0]]]]).answer([late], [early, late], Training())[0]
+        array([1])
+        """
         given = Patterns.unlabelled(inputs, targets)
         with self._circuit_for(given) as net:
             metric = of_kind("training", training, Training).metric(net)
@@ -147,7 +189,11 @@ class Network:
     def patterns(
         self, inputs: Sequence[Trains], targets: Sequence[Trains], labels: ArrayLike | None = None
     ) -> Patterns:
-        """Put patterns on the grid, for `fit` and `evaluate`. The arguments are as in `train`."""
+        """Return `inputs`, `targets` and `labels`, as in `train`, on the grid for `evaluate`.
+
+        >>> Network([[[[1.0]]]]).patterns([[[0]], [[1]], [[2]]], [[[9]], [[5]], [[9]]]).labels
+        array([0, 1, 0])
+        """
         return to_patterns(inputs, targets, labels, self._wiring())
 
     def train(
@@ -164,17 +210,28 @@ class Network:
     ) -> Outcome:
         """Train in place, with the paper's parameters unless others are given.
 
-        `targets` has one entry per input, or one per class if `labels` gives each input's class.
-        `after_iteration(n)` is called after each iteration, with the weights up to date.
+        Parameters
+        ----------
+        inputs, targets : lists of patterns, each with one train of spike times per neuron
+        labels : each input's class, from 0; `targets` then has one entry per class, not per input
+        learning, scaling, training : `ReSuMe()`, `Scaling()` and `Training()` unless given
+        seed : fixes the order of the patterns, and any noise
+        after_iteration : called with each iteration's number, and the weights up to date
+
+        Returns
+        -------
+        The named tuple `(converged, iterations)`, which is true if training converged.
+
+        >>> Network.random([2, 5, 1], sub_connections=12).train([[[0], [6]]], [[[16]]]).converged
+        True
         """
-        return self.fit(
-            self.patterns(inputs, targets, labels),
-            of_kind("learning", learning, LearningRule, ReSuMe()),
-            of_kind("scaling", scaling, Scaling, Scaling()),
-            of_kind("training", training, Training, Training()),
-            Streams(arguments.as_seed(seed)),
-            after_iteration,
-        )
+        patterns = self.patterns(inputs, targets, labels)
+        learning = of_kind("learning", learning, LearningRule, ReSuMe())
+        scaling = of_kind("scaling", scaling, Scaling, Scaling())
+        training = of_kind("training", training, Training, Training())
+        warn_of_unused(self.sizes, patterns, learning=learning, scaling=scaling, training=training)
+        streams = Streams(arguments.as_seed(seed))
+        return self.fit(patterns, learning, scaling, training, streams, after_iteration)
 
     def fit(
         self,
@@ -185,7 +242,14 @@ class Network:
         streams: Streams,
         after_iteration: Callable[[int], None] | None = None,
     ) -> Outcome:
-        """`train`, for patterns that are already on the grid."""
+        """Return what `train` does with `learning`, `scaling`, `training` and `after_iteration`,
+        for `patterns` on the grid. `streams` are the random streams that a task is given.
+
+        >>> from mresume_cli.engine.streams import Streams
+        >>> net, once = Network([[[[1.0]]]]), Training(max_iterations=1)
+        >>> net.fit(net.patterns([[[0]]], [[[20]]]), ReSuMe(), Scaling(), once, Streams(0))
+        Outcome(converged=False, iterations=1)
+        """
         how = (
             of_kind("learning", learning, LearningRule),
             of_kind("scaling", scaling, Scaling),
@@ -221,8 +285,30 @@ class Network:
         copies: int | None = None,
         noise: np.random.Generator | None = None,
     ) -> Responses:
-        """Present each pattern, or `copies` of them in turn, with input `jitter` in ms."""
+        """Present patterns without learning.
+
+        Parameters
+        ----------
+        patterns : what `net.patterns` returns
+        training : its `error`, `tau_c` and `margin` choose the measure
+        jitter, noise : the standard deviation of each input spike's shift, and what draws it
+        copies : so many presentations, of the patterns in turn; one of each unless given
+
+        Returns
+        -------
+        errors : the distance of each response from its target
+        answers : the class of the nearest target, -1 for a tie; with a margin, the first to fire
+        accuracy : in percent; NaN if all patterns have one target
+        spikes_per_neuron : the mean count in each layer after the input
+
+        >>> net = Network([[[[1.0]]]], refractory=30)
+        >>> net.evaluate(net.patterns([[[0]], [[10]]], [[[3]], [[13]]])).accuracy
+        100.0
+        """
         with self._circuit_for(patterns) as net:
+            training = of_kind("training", training, Training, Training())
+            if training.margin and patterns.labels.max() >= net.size[-1]:
+                raise InputError("training: a margin needs an output for each class")
             jitter = as_span("jitter", jitter)
             fresh = None if noise else np.random.default_rng(None if jitter else 0)
             copies = len(patterns.labels) if copies is None else copies
@@ -230,7 +316,7 @@ class Network:
                 net,
                 self.neuron.constants(net.dt),
                 patterns,
-                of_kind("training", training, Training, Training()).metric(net),
+                training.metric(net),
                 jitter,
                 of_kind("noise", noise, np.random.Generator, fresh),
                 whole("copies", copies, 1, limits.MAX_COPIES),

@@ -21,7 +21,7 @@ class Responses(NamedTuple):
 
     errors: np.ndarray  # distance of each response from its own target, or from the margin
     answers: np.ndarray  # the class of the nearest target (-1 for a tie), or the first to fire
-    accuracy: float  # percent
+    accuracy: float  # percent; NaN if all patterns have one target
     spikes_per_neuron: np.ndarray  # mean per pattern, in each layer after the input
 
 
@@ -63,8 +63,9 @@ def summed_responses(
         noisy = jitter / net.dt, noise.bit_generator
         _respond(net, neuron, patterns, metric, *noisy, errors, answers, spikes, 0)
     correct = np.count_nonzero(answers == np.resize(patterns.labels, copies))
+    accuracy = np.nan if patterns.have_one_target(bool(metric.margin)) else 100 * correct / copies
     rates = (spikes / net.size / copies)[1:]
-    return Responses(errors, answers, float(100 * correct / copies), rates)
+    return Responses(errors, answers, float(accuracy), rates)
 
 
 def each_response(

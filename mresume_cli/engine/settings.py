@@ -1,24 +1,36 @@
 """The base of every group of parameters: an argument in Python, a section in a config."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Self, get_args
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
+from mresume_cli.engine.arguments import without_unit
+
 
 class Settings(BaseModel):
-    """Immutable and validated; an unknown name is an error."""
+    """Immutable and validated; an unknown name is an error, and a unit is converted."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @field_validator("*", mode="before")
     @classmethod
-    def _refuse_boolean_as_number(cls, value: Any, info: ValidationInfo) -> Any:
+    def _plain_number(cls, value: Any, info: ValidationInfo) -> Any:
+        field = cls.model_fields[name := str(info.field_name)]
+        if not isinstance(value, BaseModel):
+            extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+            value = without_unit(name, value, str(extra.get("unit", "")))
         items = value if isinstance(value, list | tuple) else [value]
-        is_switch = cls.model_fields[str(info.field_name)].annotation is bool
+        is_switch = bool in (field.annotation, *get_args(field.annotation))
         if not is_switch and any(isinstance(item, bool | np.bool_) for item in items):
             raise ValueError("is not a true/false switch")
         return value
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """Pydantic's own copy does not check what it changes."""
+        checked = self.model_validate({**vars(self), **(update or {})})
+        return super().model_copy(update={k: getattr(checked, k) for k in update or {}}, deep=deep)
 
 
 def setting(default: Any, meaning: str, *, unit: str = "", symbol: str = "", **bounds: Any) -> Any:

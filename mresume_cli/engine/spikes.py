@@ -1,12 +1,12 @@
 """Spike trains in ms, and the form that kernels use: rows of (step, neuron)."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mresume_cli.engine.arguments import as_list, as_numbers, as_trains
+from mresume_cli.engine.arguments import as_list, as_numbers, as_trains, by_number, is_series, warn
 from mresume_cli.engine.compiled.circuit import NEURON as NEURON
 from mresume_cli.engine.compiled.circuit import STEP as STEP
 from mresume_cli.engine.compiled.circuit import Wiring
@@ -138,15 +138,18 @@ class Patterns(NamedTuple):
         if len(labels) != len(self.inputs.start) - 1 or labels.min() < 0 or labels.max() >= classes:
             raise InputError(f"patterns: labels must be from 0 to {classes - 1}, one per input")
 
+    def have_one_target(self, margin: bool) -> bool:
+        """If so, no answer can be wrong. With a margin, each class has a target of its own."""
+        others = map(self.targets.at, range(1, len(self.targets.start) - 1))
+        return all(not margin and np.array_equal(self.targets.at(0), other) for other in others)
+
     def subset(self, chosen: ArrayLike) -> "Patterns":
         indices = np.asarray(chosen)
         inputs = SpikeSets.of([self.inputs.at(index) for index in indices])
         return self._replace(inputs=inputs, labels=self.labels[indices])
 
 
-def to_patterns(
-    inputs: Sequence[Trains], targets: Sequence[Trains], labels: ArrayLike | None, wiring: Wiring
-) -> Patterns:
+def to_patterns(inputs: Any, targets: Any, labels: Any, wiring: Wiring) -> Patterns:
     """Without `labels`, each input has a target of its own, and equal targets make a class."""
 
     def on_grid(name: str, patterns: Sequence[Trains], neurons: int) -> list[np.ndarray]:
@@ -155,6 +158,11 @@ def to_patterns(
         grid = neurons, wiring.dt, wiring.steps
         return [to_spikes(trains, *grid, f"{name}[{n}]") for n, trains in enumerate(patterns)]
 
+    paired = targets if labels is None else labels
+    if is_series(inputs) and is_series(paired) and not inputs.index.equals(paired.index):
+        raise InputError("inputs: their index differs from that of their targets or labels")
+    if labels is not None and is_series(targets):
+        targets = by_number("targets", targets, len(targets), "class")
     sizes = wiring.sizes[0], wiring.sizes[-1]
     given, wanted = on_grid("inputs", inputs, sizes[0]), on_grid("targets", targets, sizes[1])
     if labels is None:
@@ -167,4 +175,9 @@ def to_patterns(
     labels = as_numbers("labels", labels)
     if labels.shape != (len(given),) or not np.isin(labels, range(len(wanted))).all():
         raise InputError(f"labels must give each input a target from 0 to {len(wanted) - 1}")
+    if len(wanted) == len(given) and any(map(len, wanted)) and (np.diff(labels) != 1).any():
+        warn(
+            "labels index the targets, so input n is taught targets[labels[n]], not targets[n]. "
+            "With a target for each input, leave labels out."
+        )
     return Patterns.of(given, wanted, labels)._replace(made_for=(wiring.dt, *sizes))

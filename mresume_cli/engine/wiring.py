@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 
 from mresume_cli.engine import limits
-from mresume_cli.engine.arguments import as_span, as_times, of_kind, whole
+from mresume_cli.engine.arguments import as_ms, of_kind, whole
 from mresume_cli.engine.compiled.circuit import Circuit, Wiring, build_circuit, weight_views
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.spikes import to_steps
@@ -25,10 +25,10 @@ def wiring_of(network: Any) -> Wiring:
     return _on_grid(
         tuple(network.sizes),
         network.weights[0].shape[1],
-        tuple(as_times(network.delays, "delays").tolist()),
-        as_span("dt", network.dt, positive=True),
-        as_span("duration", network.duration),
-        as_span("refractory", network.refractory),
+        tuple(as_ms("delays", network.delays).tolist()),
+        network.dt,
+        network.duration,
+        network.refractory,
         network.firing,
         of_kind("neuron", network.neuron, NeuronModel).resets_below_threshold,
         whole("spike_lag", network.spike_lag, 0, limits.MAX_STEPS),

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.schema import CHOICES, SECTIONS, TAGS, TEXT_KEYS, Config, nested_values
 from mresume_cli.experiment.task_defaults import defaults_name, over_defaults
+from mresume_cli.experiment.unused_keys import warn_of_unused_keys
 from mresume_cli.experiment.values import Values, choice_in
 from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.parts.trial_settings import Problem
@@ -128,6 +129,8 @@ def validate(
                 )
             if config.network.window / config.network.dt < 2**53:
                 found += config.task.problems(config)
+            if not found:
+                warn_of_unused_keys(given, config)
     except InputError as error:
         problems.append(str(error))
         config = None

@@ -64,5 +64,6 @@ def run_trial(
         record["hidden_spikes"] = float(np.mean(hidden))
     if not outcome.converged and (trouble := diagnose(network, trial_data.train, final)):
         record["trouble"] = trouble
-    record |= untrained | task.measure(network, trial_data, settings, streams)
+    measured = untrained | task.measure(network, trial_data, settings, streams)
+    record |= {name: value for name, value in measured.items() if not np.isnan(value)}
     return Trial(record, network, trial_data)

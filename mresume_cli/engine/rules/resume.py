@@ -58,7 +58,11 @@ class ReSuMeConstants(NamedTuple):
 
 
 class ReSuMe(LearningRule):
-    """The paper's rule."""
+    """The paper's rule.
+
+    >>> ReSuMe(a_plus=2).window(np.array([5.0])).round(3)  # 2 / e
+    array([0.736])
+    """
 
     rule: Literal["resume"] = setting("resume", "Multilayer ReSuMe.")
     a_plus: float = setting(1.2, "Amplitude of the window, pre before post.", symbol="A+", ge=0)

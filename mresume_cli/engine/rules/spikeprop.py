@@ -56,7 +56,11 @@ class SpikePropConstants(NamedTuple):
 
 
 class SpikeProp(LearningRule):
-    """It needs the SRM, and matches each output's first spike only."""
+    """It needs the SRM, and matches each output's first spike only.
+
+    >>> Network([[[[1.0]]]], refractory=30).train([[[0]]], [[[5]]], learning=SpikeProp()).converged
+    True
+    """
 
     rule: Literal["spikeprop"] = setting("spikeprop", "SpikeProp.")
     learning_rate: float = setting(0.001, "Step of the gradient descent.", symbol="η", ge=0)

@@ -17,10 +17,17 @@ _BISECTIONS = 6
 def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> None:
     """Rescale each neuron in place, layer by layer, to fire as often as wanted on `patterns`.
 
-    With `divide_by="potential"`, give each the wanted latency and spread instead.
+    `initial` says how often; with `divide_by="potential"` it gives a latency and a spread instead.
+    Returns nothing: `network` has the new weights.
+
+    >>> net = Network.random([2, 5, 1], refractory=30)
+    >>> calibrate(net, net.patterns([[[0], [6]]], [[[16]]]), InitialWeights())
+    >>> [len(train) for train in net.simulate([[0], [6]])[0]]
+    [1, 1, 1, 1, 1]
     """
     of_kind("patterns", patterns, Patterns).check(wiring_of(of_kind("network", network, Network)))
     initial, count = of_kind("initial", initial, InitialWeights), len(patterns.labels)
+    network.awaits_calibration = False
     most = _SAMPLED_FOR_SPREAD if initial.divide_by == "potential" else _SAMPLED_PATTERNS
     chosen = np.linspace(0, count - 1, min(count, most)).astype(int)
     sample = [patterns.inputs.at(index) for index in chosen]

@@ -13,7 +13,11 @@ _LARGEST = 10**9  # far beyond any use, and far from overflow
 
 
 class InitialWeights(Settings):
-    """Weights are U(low, high) x gain / divisor."""
+    """Weights are U(low, high) x gain / divisor.
+
+    >>> Network.random([1, 1], 2, InitialWeights(low=1, high=1)).weights[0].ravel()
+    array([0.5, 0.5])
+    """
 
     low: float = setting(-0.2, "Lower end of the uniform draw.", ge=-_LARGEST)
     high: float = setting(0.8, "Upper end of the uniform draw.", le=_LARGEST)

@@ -38,7 +38,13 @@ _WORK_PER_CALL = 500_000_000
 
 
 class Training(Settings):
-    """How patterns are presented, and when a trial has converged."""
+    """How patterns are presented, and when a trial has converged.
+
+    With no test of error or accuracy it runs to the limit, or until `validation` stops it.
+
+    >>> Network([[[[1.0]]]]).train([[[0]]], [[[5]]], training=Training(max_error=None))
+    Outcome(converged=False, iterations=2000)
+    """
 
     max_iterations: int = setting(
         2000, "A trial fails after this many passes over its patterns.", ge=1, le=MAX_ITERATIONS
@@ -142,6 +148,9 @@ class Training(Settings):
 class Outcome(NamedTuple):
     converged: bool
     iterations: int
+
+    def __bool__(self) -> bool:
+        return self.converged
 
 
 class _Schedule(NamedTuple):
@@ -263,8 +272,10 @@ def run_training(
     rule = learning.for_training(net, neuron, streams)
     how = net, model, rule, scaling.constants(net), patterns
     chance = [each.bit_generator for each in (streams.order, streams.noise, streams.test_noise)]
-    # The weights that will be kept are the ones to test, so until then no test may pass.
-    test = criterion._replace(max_wrong=-1) if best else criterion
+    # No iteration may pass if nothing is tested, or if the weights to test are those kept last.
+    tests_answers = training.min_accuracy and not patterns.have_one_target(bool(training.margin))
+    has_test = tests_answers or training.max_error is not None
+    test = criterion if has_test and not best else criterion._replace(max_wrong=-1)
 
     work = (count + training.noisy_patterns) * (net.stride.sum() * net.steps + len(net.weights))
     batch = 1 if after_iteration or best else max(1, _WORK_PER_CALL // int(work))

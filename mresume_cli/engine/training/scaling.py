@@ -26,7 +26,11 @@ class ScalingConstants(NamedTuple):
 
 
 class Scaling(Settings):
-    """The paper gives the factor but not the ranges."""
+    """Synaptic scaling. The paper gives the factor but not the ranges.
+
+    >>> Scaling(hidden_min=2, hidden_max=None).factor
+    0.005
+    """
 
     factor: float = setting(
         0.005, "Size of one scaling step; 0 switches scaling off.", symbol="f", ge=0, lt=1

@@ -32,13 +32,18 @@ def stratified_split(
     return order[~chosen], order[chosen]
 
 
+def number_set_aside(patterns: Patterns, share: float) -> int:
+    """0 if too few can be spared."""
+    count = len(patterns.labels)
+    held_out = min(round(count * share), count - len(np.unique(patterns.labels)))
+    return held_out if held_out >= _FEWEST_TO_JUDGE_BY else 0
+
+
 def set_aside(
     patterns: Patterns, share: float, stream: np.random.Generator
 ) -> tuple[Patterns, Patterns]:
-    """The patterns to learn from and to judge by; all do both if too few can be spared."""
-    count = len(patterns.labels)
-    held_out = min(round(count * share), count - len(np.unique(patterns.labels)))
-    if held_out < _FEWEST_TO_JUDGE_BY:
+    """The patterns to learn from and to judge by; all do both if none is set aside."""
+    if not (held_out := number_set_aside(patterns, share)):
         return patterns, patterns
     learnt, judged = stratified_split(patterns.labels, held_out, stream)
     return patterns.subset(learnt), patterns.subset(judged)
