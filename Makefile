@@ -25,7 +25,7 @@ closest claims tuned readings: $(READY)
 	@$(BIN)/mresume reproduce --suite $@ $(ARGS)
 
 search: $(READY)
-	@$(BIN)/python -m mresume_cli.cli.search $(ARGS)
+	@$(BIN)/python -m tools.search $(ARGS)
 
 bench: $(READY) $(BRIAN2_READY)
 	@$(BIN)/python -m benchmarks.run

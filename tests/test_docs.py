@@ -32,14 +32,6 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
-@pytest.mark.parametrize("suite", ["paper", "closest"])
-def test_the_readmes_headline_is_the_reports(suite):
-    report = (ROOT / "results" / suite / "README.md").read_text()
-    found = re.search(r"(\d of 8) tables are .* (\d+ of 77) rows .* misfit is (\d+)", report)
-    (row,) = re.findall(rf"(?m)^\|.*results/{suite}/README.*", (ROOT / "README.md").read_text())
-    assert re.search(r"\b.*\b".join(found.groups()), row)
-
-
 def test_the_readme_shows_what_make_prints():
     shown = re.findall(r"(?m)^\| (?:A\+|0\.\d).*", (ROOT / "README.md").read_text())
     printed = (ROOT / "results/paper/xor_aplus/summary.md").read_text().splitlines()

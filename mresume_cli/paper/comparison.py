@@ -1,125 +1,111 @@
-"""One of our tables beside the paper's."""
+"""Our tables beside the paper's: row by row, by the test, and in plain units."""
 
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Sequence
+from statistics import mean, median
 from typing import Any, NamedTuple
 
-import numpy as np
-from matplotlib.axes import Axes
-
-from mresume_cli.paper.published import PaperTable, as_printed, published_row
-from mresume_cli.paper.scores import MAX_Z, Fit, Scores, score, success_p
-from mresume_cli.report.drawing import OURS, THEIRS, drawing, floats, success_bars
+from mresume_cli.paper.claims import CLAIMS_ON_TABLES, findings, verdict
+from mresume_cli.paper.published import TABLES, PaperTable, as_printed, published_row
+from mresume_cli.paper.scores import MAX_Z, Fit, Scores, score
+from mresume_cli.paper.seeds import Runs
 from mresume_cli.report.formats import Markup, Table, percent
-from mresume_cli.report.summary import SUCCESS_HEADING, Line, heading, shown, summarise
-from mresume_cli.runner.results import Results
+from mresume_cli.report.summary import Line, heading, shown
 
-_STYLES: tuple[dict[str, Any], ...] = (
-    {"color": THEIRS, "fmt": "s--"},
-    {"color": OURS, "fmt": "o-"},
-    {"color": "#009E73", "fmt": "^-"},
+TEST = ("Table", "Experiment", "Verdict", "Misfit", "Limit", "p", "Consistent rows", "Level")
+PLAIN = (
+    *("Table", "Experiment", "Seeds reproduced", "Level", "Success gap [points]"),
+    *("Iterations, ours / paper", "Seeds on which the paper's trend holds"),
 )
 
 
-class Pair(NamedTuple):
+class Row(NamedTuple):
     value: Any
-    ours: Line
     paper: Line
-    scores: Scores | None  # the test is defined only at the paper's trial count
+    ours: Line  # over all seeds
+    by_seed: dict[str, Line]
+
+    @property
+    def scores(self) -> list[Scores]:
+        """On each seed. A preview has none: the test is defined only at the paper's trial count."""
+        lines = (line for line in self.by_seed.values() if line["trials"] == self.paper["trials"])
+        return [score(line, self.paper) for line in lines]
 
 
-def pair_rows(table: PaperTable, results: Results) -> list[Pair]:
-    pairs = []
-    for ours in summarise(results):
-        if paper := published_row(table.number, ours.get(table.key)):
-            scores = score(ours, paper) if ours["trials"] == paper["trials"] else None
-            pairs.append(Pair(ours[table.key], ours, paper, scores))
-    return pairs
+def compared(runs: Runs, prefix: str = "") -> dict[PaperTable, list[Row]]:
+    return {
+        table: [
+            Row(ours[table.key], paper, ours, {s: lines[n] for s, lines in run.by_seed.items()})
+            for n, ours in enumerate(run.pooled)
+            if (paper := published_row(table.number, ours.get(table.key)))
+        ]
+        for table in TABLES
+        if (run := runs.get(prefix + table.config))
+    }
 
 
-def fit_of(pairs: Iterable[Pair]) -> Fit:
-    return Fit.of([pair.scores for pair in pairs if pair.scores])
+def tally(outcomes: Sequence[bool | None]) -> str:
+    return f"{outcomes.count(True)} of {len(outcomes)}" if outcomes else "preview"
 
 
-def _verdict(scores: Scores | None) -> str:
-    return "preview" if scores is None else "consistent" if scores.consistent else "differs"
+def fit_cells(rows: list[Row]) -> dict[str, str]:
+    """The test of a table, on each seed."""
+    fits = [Fit.of(scores) for scores in zip(*(row.scores for row in rows), strict=True)]
+    return {
+        "Verdict": verdict([fit.reproduced for fit in fits]),
+        "Seeds reproduced": tally([fit.reproduced for fit in fits]),
+        "Misfit": ", ".join(f"{fit.misfit:.1f}" for fit in fits),
+        "Limit": f"{fits[0].limit:.1f}" if fits else "",
+        "p": ", ".join(f"{fit.p:.2g}" if fit.p >= 1e-4 else "0.0001 or less" for fit in fits),
+        "Consistent rows": ", ".join(f"{fit.consistent} of {fit.rows}" for fit in fits),
+    }
 
 
-def _score_cells(scores: Scores | None) -> list[str]:
-    if scores is None:
-        return ["", ""]
-    return [f"{z:+.1f}" if abs(z) < MAX_Z else Markup(f"**{z:+.1f}**") for z in scores]
+def _table_cells(table: PaperTable, rows: list[Row], runs: Runs) -> dict[str, str]:
+    gaps = [abs(row.ours["success_pct"] - row.paper["success_pct"]) for row in rows]
+    means = [(row.ours["iterations_mean"], row.paper["iterations_mean"]) for row in rows]
+    ratios = [ours / paper for ours, paper in means if ours]
+    trends = [
+        f"{text}: {tally(outcomes)}" + " (the paper's rows fail it too)" * (None in outcomes)
+        for text, outcomes, _ in findings(CLAIMS_ON_TABLES, {table.config: runs[table.config]})
+    ]
+    return fit_cells(rows) | {
+        "Table": table.number,
+        "Experiment": table.subject,
+        "Level": "fitted" * table.fitted,
+        "Success gap [points]": f"{mean(gaps):.1f}",
+        "Iterations, ours / paper": f"{median(ratios):.2f}" if ratios else "",
+        "Seeds on which the paper's trend holds": ". ".join(trends),
+    }
 
 
-def side_by_side(table: PaperTable, pairs: list[Pair]) -> Table:
-    untrained = "untrained_accuracy_mean" in pairs[0].ours
-    headings = [heading(table.key), "Success [%]", "Paper", "z", "Iterations", "Paper", "z", "Row"]
-    rows = []
-    for value, ours, paper, scores in pairs:
-        success_z, iterations_z = _score_cells(scores)
-        rows.append(
-            [
-                *(value, percent(ours["success_pct"]), percent(paper["success_pct"]), success_z),
-                *(shown(ours), as_printed(paper), iterations_z, _verdict(scores)),
-                *([shown(ours, "untrained_accuracy")] if untrained else []),
-            ]
-        )
-    return Table(headings + ["Untrained accuracy [%]"] * untrained, rows)
+def overview(runs: Runs, headings: Sequence[str] = TEST) -> Table:
+    lines = [_table_cells(table, rows, runs) for table, rows in compared(runs).items()]
+    return Table(headings, [[line[name] for name in headings] for line in lines])
 
 
-def accuracies(table: PaperTable, pairs: list[Pair]) -> Table:
-    def cells(pair: Pair, measure: str) -> list[str]:
-        ours, paper = pair.ours[f"{measure}_mean"], pair.paper[f"{measure}_mean"]
-        difference = "" if ours is None else f"{ours - paper:+.1f}"
-        return [shown(pair.ours, measure), as_printed(pair.paper, measure), difference]
-
-    against = ("Paper", "Difference")
-    return Table(
-        [heading(table.key), "Training accuracy [%]", *against, "Test accuracy [%]", *against],
-        [[p.value, *cells(p, "train_accuracy"), *cells(p, "test_accuracy")] for p in pairs],
-    )
+def _mean_z(scores: list[float]) -> str:
+    text = f"{mean(scores):+.1f}" if scores else ""
+    return Markup(f"**{text}**") if scores and abs(mean(scores)) >= MAX_Z else text
 
 
-def _numbers(table: PaperTable, pairs: list[Pair]) -> Table:
-    columns = ["trials", "success_pct", "iterations_mean", "iterations_sem"]
-    tests = ["fisher_p", "z", "verdict", "success_z"]  # z is the score of the iterations
-    rows = []
-    for value, ours, paper, scores in pairs:
-        found = (success_p(ours, paper), scores.iterations) if scores else (None, None)
-        figures = [*map(ours.get, columns), *map(paper.get, columns)]
-        rows.append([value, *figures, *found, _verdict(scores), scores and scores.success])
-    return Table([table.key, *columns, *(f"paper_{c}" for c in columns), *tests], rows)
+def side_by_side(table: PaperTable, rows: list[Row]) -> Table:
+    def cells(row: Row) -> list[tuple[str, Any]]:
+        ours, paper, scores = row.ours, row.paper, row.scores
+        found = [
+            (heading(table.key), row.value),
+            ("Success [%]", percent(ours["success_pct"])),
+            ("Paper", percent(paper["success_pct"])),
+            ("z", _mean_z([each.success for each in scores])),
+            ("Iterations", shown(ours)),
+            ("Paper", as_printed(paper)),
+            ("z", _mean_z([each.iterations for each in scores])),
+            ("Seeds consistent", tally([each.consistent for each in scores])),
+        ]
+        for kind in ("untrained", "train", "test"):
+            if f"{(measure := f'{kind}_accuracy')}_mean" in ours:
+                found.append((f"{kind.capitalize()} accuracy [%]", shown(ours, measure)))
+            if f"{measure}_mean" in paper:
+                found.append(("Paper", as_printed(paper, measure)))
+        return found
 
-
-def plot_sides(
-    success: Axes, iterations: Axes, table: PaperTable, ours: Mapping[str, list[Pair]]
-) -> None:
-    """The paper's rows, and one or two sets of ours."""
-    first = next(iter(ours.values()))
-    x = floats([pair.value for pair in first])
-    sides = {"paper": [pair.paper for pair in first]}
-    sides |= {label: [pair.ours for pair in pairs] for label, pairs in ours.items()}
-    for place, (label, lines) in enumerate(sides.items()):
-        at, style = x + np.ptp(x) / 100 * (0, -1, 1)[place], _STYLES[place]  # bars side by side
-        rate, trials, mean, sem = (
-            [line[column] for line in lines]
-            for column in ("success_pct", "trials", "iterations_mean", "iterations_sem")
-        )
-        success.errorbar(at, floats(rate), success_bars(rate, trials), label=label, **style)
-        iterations.errorbar(at, floats(mean), floats(sem), **style)
-    success.set_ylim(-3, 103)
-    iterations.set_ylim(bottom=0)
-
-
-def draw_comparison(table: PaperTable, pairs: list[Pair], stem: Path) -> None:
-    with drawing(stem, (9, 3.1), _numbers(table, pairs)) as figure:
-        success, iterations = figure.subplots(1, 2)
-        plot_sides(success, iterations, table, {"mresume": pairs})
-        success.set_ylabel(f"{SUCCESS_HEADING}, 95% interval")
-        iterations.set_ylabel("Iterations ± SEM")
-        ticks = [pair.value for pair in pairs[:: 2 if len(pairs) > 12 else 1]]
-        for axes in (success, iterations):
-            axes.set(xlabel=heading(table.key), xticks=ticks)
-        preview = "" if pairs[0].scores else " (quick preview)"
-        figure.suptitle(f"Table {table.number}: {table.subject}{preview}", fontsize=10)
-        success.legend()
+    return Table([name for name, _ in cells(rows[0])], [[c for _, c in cells(r)] for r in rows])

@@ -1,3 +1,4 @@
+import json
 import re
 import shutil
 from pathlib import Path
@@ -5,7 +6,8 @@ from pathlib import Path
 import pytest
 
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.paper import reproduction
+from mresume_cli.paper import reproduction, suite_folder, tables_report
+from mresume_cli.report.summary import summarise
 from mresume_cli.runner.results import read_results
 from mresume_cli.trials.trial import run_trial
 
@@ -28,7 +30,7 @@ def test_committed_reports_follow_from_the_committed_trials(mresume, suite):
     )
     assert mresume("report", suite).code == 0
     assert text_files(Path(suite)) == text_files(RESULTS / suite)
-    for link in re.findall(r"\]\(([^)]+)\)", Path(suite, "README.md").read_text()):
+    for link in re.findall(r"\]\(([^)#]+)\)", Path(suite, "README.md").read_text()):
         assert Path(suite, link).exists() and (RESULTS / suite / link).exists()
 
 
@@ -71,7 +73,9 @@ def test_a_preview_says_so_and_gives_no_verdict(mresume, brief):
     assert mresume("reproduce --quick --suite claims").code == 0
     report = Path("results/quick/paper/README.md").read_text()
     assert "Quick preview" in report.splitlines()[2] and "## Ablations" in report
-    assert not re.search(r"\| \**(consistent|differs|(not )?reproduced)|\bnan\b", report)
+    assert not re.search(
+        r"\| \**(consistent|differs|(not )?reproduced|\d+ of \d+ +\|)|\bnan\b", report
+    )
     assert "Quick preview" in Path("results/quick/paper/iris/summary.md").read_text()
     assert not Path("results/paper").exists()
 
@@ -88,3 +92,49 @@ def test_someone_elses_readme_is_safe(mresume):
     Path("README.md").write_text("mine")
     assert mresume("reproduce --out .").code == 2
     assert [path.read_text() for path in Path().iterdir()] == ["mine"]
+
+
+@pytest.fixture
+def one_table(monkeypatch, brief):
+    """The paper's suite, cut down to Table 3."""
+    for module in (reproduction, suite_folder):
+        only = {"paper": {"xor_subconnections": "xor_subconnections"}}
+        monkeypatch.setattr(module, "members", lambda suite, only=only: only.get(suite, {}))
+    monkeypatch.setattr(tables_report, "draw_comparison", lambda *_: None)
+    return Path("results/paper/xor_subconnections/run.json")
+
+
+def test_seeds_keep_the_trials_of_one_and_summaries_of_the_rest(mresume, one_table, monkeypatch):
+    def easy(path, **flags):  # some trials succeed, so that the seeds differ
+        sets = ["training.max_iterations=2", "training.max_error=3"]
+        return load_experiment(path, sets=sets, **flags)
+
+    monkeypatch.setattr(reproduction, "load_experiment", easy)
+    assert mresume("reproduce --seed 5 --out alone").code == 0
+    ran = mresume("reproduce --seeds 4:6 --format csv")
+    assert ran.rows[0]["Seeds reproduced"] == "0 of 3"
+    assert ran.err.count("Reusing 700 of 700") == 1
+    manifest = json.loads(one_table.read_text())
+    others = manifest["other_seeds"]
+    assert (manifest["seed"], list(others)) == (4, ["5", "6"])
+    assert others["5"] == summarise(read_results(Path("alone/xor_subconnections"))) != others["6"]
+    assert len(list(Path("results/paper").rglob("trials.csv"))) == 1
+
+    kept = text_files(Path("results/paper"))
+    ran = mresume("reproduce --seed 4")
+    assert "0 of 1" in ran.out and "Misfit" not in ran.out and "results/latest/paper" in ran.err
+    assert text_files(Path("results/paper")) == kept
+
+    others["5"][0]["success_pct"] = 11
+    one_table.write_text(json.dumps(manifest))
+    ran = mresume("report results/paper")
+    assert ran.code == 2 and f"{one_table}: other_seeds: was edited" in ran.err
+    assert text_files(Path("results/paper")) == kept
+
+
+@pytest.mark.parametrize(
+    "flags", ["5:1", "1,1", "-1:2", "1:", "1:2:3", "1.5", "a", "0:1000", "1:2 --seed 1"]
+)
+def test_bad_seeds_are_refused(mresume, flags):
+    ran = mresume(f"reproduce --seeds {flags}")
+    assert ran.code == 2 and "--seeds" in ran.err and not Path("results").exists()

@@ -1,24 +1,18 @@
-from functools import partial
-
+import numpy as np
 import pytest
 
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.paper.claims_on_tables import CLAIMS_ON_TABLES
-from mresume_cli.paper.claims_without_tables import CLAIMS_WITHOUT_TABLES
+from mresume_cli.paper.claims import CLAIMS_ON_TABLES, CLAIMS_WITHOUT_TABLES, verdict_table
+from mresume_cli.paper.comparison import PLAIN, overview
 from mresume_cli.paper.published import TABLES, published_row, published_rows
-from mresume_cli.paper.tables_report import headline
-from mresume_cli.paper.verdicts import verdicts
+from mresume_cli.paper.seeds import OTHER_SEEDS, Run, pool
+from mresume_cli.report.formats import json_rows
+from mresume_cli.report.summary import ITERATIONS, summarise
 from mresume_cli.runner.manifest import manifest_of
-from mresume_cli.runner.results import Results
+from mresume_cli.tasks.contract import Measure
 
-WEAK_TRENDS = [
-    "Larger amplitudes need fewer iterations",
-    "Spike-train XOR succeeds more with more hidden neurons",
-]
-IRIS_COUNTS = [
-    "SpikeProp takes about 1,000 iterations on Iris",
-    "ReSuMe learns Iris faster than SpikeProp",
-]
+WEAK_TRENDS = ["Larger amplitudes learn faster", "Success rises with hidden size"]
+IRIS_COUNTS = ["SpikeProp takes 1,000 iterations on Iris, ReSuMe fewer"]
 SIMULATOR = {
     "network": {"firing", "spike_lag", "first_delay"},
     "neuron": True,
@@ -57,14 +51,12 @@ def invented(config, outcome):
             | {"iterations": iterations + n % 2, **measures}
             for n in range(settings.trials)
         ]
-    return Results(manifest_of(experiment, "completed"), records)
+    return Run(manifest_of(experiment, "completed"), records, config)
 
 
 def verdicts_if(claims, outcome):
-    runs = {
-        s.config: invented(s.config, lambda swept, s=s: outcome(s.config, swept)) for s in claims
-    }
-    return {row[0]: row[1] for row in verdicts(claims, runs)}
+    runs = {c: invented(c, lambda swept, c=c: outcome(c, swept)) for c in claims}
+    return {row[0]: row[1] for row in verdict_table(claims, runs).rows}
 
 
 def as_published(config, swept):
@@ -76,9 +68,9 @@ def as_published(config, swept):
 
 
 def test_every_claim_can_fail():
-    found = verdicts_if(CLAIMS_ON_TABLES, lambda *_: (80, 300, 15))
+    found = verdicts_if(CLAIMS_ON_TABLES, lambda *_: (40, 300, 15))
     found |= verdicts_if(CLAIMS_WITHOUT_TABLES, lambda *_: (20, 20, 15))
-    assert len(found) == len(CLAIMS_ON_TABLES) + len(CLAIMS_WITHOUT_TABLES)
+    assert len(found) == sum(map(len, (CLAIMS_ON_TABLES | CLAIMS_WITHOUT_TABLES).values()))
     assert {text: verdict for text, verdict in found.items() if verdict != "not reproduced"} == (
         dict.fromkeys([*WEAK_TRENDS, *IRIS_COUNTS], "not comparable")
     )
@@ -102,13 +94,56 @@ def test_every_comparable_claim_can_be_reproduced():
     assert {text for text, verdict in found.items() if verdict != "reproduced"} == set(IRIS_COUNTS)
 
 
-def test_the_headline_counts_whole_tables():
-    def outcome(table, swept):
-        success, iterations, accuracy = as_published(table.config, swept)
-        return success, iterations * (3 if table.number == "6" else 1), accuracy
+def on_seeds(config, *changes):
+    """For each seed, the paper's rows with points taken off success and iterations multiplied."""
 
-    runs = {t.config: invented(t.config, partial(outcome, t)) for t in TABLES}
-    assert headline(runs).startswith(
-        "7 of 8 tables are reproduced (2a, 2b, 3, 5, 7a, 7b, 8; level fitted in 7a, 7b, 8), "
-        "and 71 of 77 rows"
-    )
+    def run(points, factor):
+        def outcome(swept):
+            success, iterations, accuracy = as_published(config, swept)
+            return success - points, iterations * factor, accuracy
+
+        return invented(config, outcome)
+
+    first, *others = (run(*change) for change in changes)
+    first.manifest[OTHER_SEEDS] = {str(n): summarise(other) for n, other in enumerate(others, 2)}
+    return {config: first}
+
+
+def test_each_seed_is_tested_by_itself():
+    """Pooled, the two that differ would cancel."""
+    runs = on_seeds("iris", (0, 1), (0, 1.7), (0, 0.3), (0, 1))
+    (plain,), (test,) = json_rows(overview(runs, PLAIN)), json_rows(overview(runs))
+    assert plain["Seeds reproduced"] == "2 of 4" and plain["Iterations, ours / paper"] == "1.00"
+    assert plain[PLAIN[-1]] == "Iris takes under 200 iterations: 3 of 4"
+    assert test["Verdict"] == "reproduced on 2, not reproduced on 2 of 4 seeds"
+    assert "Misfit" not in plain and len(test["Misfit"].split(", ")) == 4
+
+
+def test_closeness_is_in_plain_units():
+    (line,) = json_rows(overview(on_seeds("spike_train_xor", (10, 2), (30, 2)), PLAIN))
+    assert (line["Success gap [points]"], line["Iterations, ours / paper"]) == ("20.0", "2.00")
+
+
+def test_gaps_of_either_sign_do_not_cancel():
+    def outcome(swept):
+        success, iterations, accuracy = as_published("spike_train_xor", swept)
+        return success + (10 if swept["network.hidden"] < 80 else -10), iterations, accuracy
+
+    (line,) = json_rows(overview({"spike_train_xor": invented("spike_train_xor", outcome)}, PLAIN))
+    assert line["Success gap [points]"] == "10.0"
+
+
+def test_pooled_summaries_are_those_of_all_the_trials():
+    rng = np.random.default_rng(0)
+    learnt = [rng.uniform(1, 900, count) for count in (7, 0, 1, 10)]
+    scores = [rng.uniform(0, 100, 10) for _ in learnt]
+
+    def summary(iterations, score):
+        line = {"trials": len(score), "success_pct": 100 * len(iterations) / len(score)}
+        for name, x in (("iterations", iterations), ("score", score)):
+            line[f"{name}_mean"] = x.mean() if len(x) else None
+            line[f"{name}_sem"] = x.std(ddof=1) / len(x) ** 0.5 if len(x) > 1 else None
+        return line
+
+    pooled = pool(list(map(summary, learnt, scores)), [ITERATIONS, Measure("score", "", False)])
+    assert pooled == pytest.approx(summary(np.concatenate(learnt), np.concatenate(scores)))

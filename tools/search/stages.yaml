@@ -555,7 +555,7 @@ stages:
       scaling.hidden_max: [3, 5, null]
       scaling.output_max: [1, 3]
 
-  # No reading fits Table 3, and its misfit decides the races above. These leave it out.
+  # No reading fits Table 3, and its misfit decides the stages above. These leave it out.
   table_2_alone:
     tables: [2a, 2b]
     seed: 139

@@ -2,7 +2,8 @@
 
 `stages.yaml` lists the stages. Each scores its starting readings on all rows of its tables, then
 walks on: it takes the best reading not yet expanded, and scores all that differ from it in one
-switch. A reading is dropped once its rows so far put it out of the race; no trial is cut short.
+switch. A reading is dropped once its rows so far fit far worse than the best; no trial is cut
+short.
 """
 
 import csv
@@ -40,7 +41,7 @@ class Stage(BaseModel):
     switches: dict[str, list[Any]] = {}
     starts: list[Reading] | None = None  # each over the switches' first values; None for all
     budget: int = 0  # the walk goes on until it has tried this many readings
-    slack: float = 20  # misfit forgiven in the race, as at first one unlucky row weighs much
+    slack: float = 20  # extra misfit allowed, so that one unlucky early row drops no reading
     rival: float = math.inf  # the misfit to beat before any reading has finished
 
     def reading(self, changes: Reading) -> Reading:
@@ -82,7 +83,7 @@ class Tried(NamedTuple):
     rows: int  # in all
 
     @property
-    def pace(self) -> float:
+    def projected_misfit(self) -> float:
         """The misfit of all rows, or its extrapolation."""
         return sum(self.misfits.values()) * self.rows / len(self.outcomes)
 
@@ -96,7 +97,7 @@ def measure(point: Point) -> Line:
     return success | {"iterations_mean": mean, "iterations_sem": sem}
 
 
-def race(stage: Stage, reading: Reading, best: float) -> Tried:
+def score_reading(stage: Stage, reading: Reading, best: float) -> Tried:
     rows = stage.rows(reading)
     tried = Tried(reading, dict.fromkeys(stage.tables, 0.0), [], len(rows))
     for done, (table, point) in enumerate(rows, start=1):
@@ -112,20 +113,24 @@ def race(stage: Stage, reading: Reading, best: float) -> Tried:
 
 
 def walk(stage: Stage, jobs: int) -> Iterator[Tried]:
-    """Two readings race at a time against the same best, whatever `jobs` is."""
+    """Two readings are scored at a time against the same best, whatever `jobs` is."""
     tried: list[Tried] = []
     expanded: list[Reading] = []
     waiting = stage.first_readings()
     with Parallel(jobs) as workers:
         while waiting:
-            best = min([stage.rival, *(t.pace for t in tried if len(t.outcomes) == t.rows)])
+            finished = [t.projected_misfit for t in tried if len(t.outcomes) == t.rows]
+            best = min([stage.rival, *finished])
             batch, waiting = waiting[:2], waiting[2:]
-            for result in workers(delayed(race)(stage, reading, best) for reading in batch):
+            for result in workers(
+                delayed(score_reading)(stage, reading, best) for reading in batch
+            ):
                 tried.append(result)
                 yield result
             while not waiting and len(expanded) < len(tried) < stage.budget:
                 left = [t for t in tried if t.reading not in expanded]
-                expanded.append(min(left, key=lambda t: (-len(t.outcomes), t.pace)).reading)
+                chosen = min(left, key=lambda t: (-len(t.outcomes), t.projected_misfit))
+                expanded.append(chosen.reading)
                 seen = [t.reading for t in tried]
                 waiting = [r for r in stage.neighbours(expanded[-1]) if r not in seen]
                 waiting = waiting[: stage.budget - len(tried)]
