@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from mresume_cli.engine.correlation import correlation as correlation
     from mresume_cli.engine.distance import van_rossum as van_rossum
     from mresume_cli.engine.network import Network as Network
     from mresume_cli.engine.neurons.contract import NeuronModel as NeuronModel
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from mresume_cli.engine.neurons.lif import LIF as LIF
     from mresume_cli.engine.neurons.srm import SRM as SRM
     from mresume_cli.engine.rules.contract import LearningRule as LearningRule
+    from mresume_cli.engine.rules.filt import Filt as Filt
     from mresume_cli.engine.rules.resume import ReSuMe as ReSuMe
     from mresume_cli.engine.rules.spikeprop import SpikeProp as SpikeProp
     from mresume_cli.engine.settings import setting as setting
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that `mresume --help` does not wait for Numba.
 _HOMES = {
+    "Filt": "engine.rules.filt",
     "HodgkinHuxley": "engine.neurons.hodgkin_huxley",
     "InitialWeights": "engine.training.initial_weights",
     "Izhikevich": "engine.neurons.izhikevich",
@@ -39,6 +42,7 @@ _HOMES = {
     "SpikeProp": "engine.rules.spikeprop",
     "SpikingClassifier": "models.estimator",
     "calibrate": "engine.training.calibration",
+    "correlation": "engine.correlation",
     "load_model": "models.model_file",
     "setting": "engine.settings",
     "Training": "engine.training.loop",

@@ -63,8 +63,9 @@ def train(
 def predict(model: Path, data: Path, sets: tuple[str, ...], style: str) -> None:
     """Print the class and the output spike times of each sample in DATA.
 
-    MODEL is a model.json or its folder. If DATA has labels, the accuracy and the confusion matrix
-    follow on stderr, and are part of --format json.
+    MODEL is a model.json or its folder. If DATA has target trains, the correlation with them
+    follows on stderr; if it has labels, the accuracy and the confusion matrix. Both are part of
+    --format json.
     """
     from mresume_cli.models import model_file, prediction
     from mresume_cli.report.predictions import render_predictions

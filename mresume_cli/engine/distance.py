@@ -20,6 +20,7 @@ class Metric(NamedTuple):
     outputs: int
     tau: float  # in steps
     first_spike_only: bool
+    count_only: bool
     dt: float
     steps: int
     margin: Margin | None  # if there is one, it judges in place of the distance
@@ -61,6 +62,8 @@ def distance(metric: Metric, actual: np.ndarray, target: np.ndarray) -> float:
             # SpikeProp's error. A neuron that stays silent counts as firing as the window ends.
             late = first_step(fired, metric.steps) - first_step(wanted, metric.steps)
             total += (late * metric.dt) ** 2 / 2
+        elif metric.count_only:
+            total += (len(fired) - len(wanted)) ** 2 / 2
         else:
             total += _squared_van_rossum(fired, wanted, metric.tau)
     return total

@@ -104,7 +104,7 @@ class Network:
         if initial.divide_by == "potential":
             raise InputError(f"weights: draw them with divide_by='fan_in'; {_CALIBRATE}")
         network = cls(initial.draw(sizes, m, Streams(arguments.as_seed(seed)).weights), **options)
-        network.awaits_calibration = initial.divide_by == "activity"
+        network.awaits_calibration = initial.needs_calibration
         return network
 
     @property
@@ -130,7 +130,9 @@ class Network:
         if not isinstance(patterns, Patterns):
             raise InputError("patterns must be what net.patterns(inputs, targets) returns")
         if self.awaits_calibration:
-            raise InputError(f"weights: they were drawn with divide_by='activity'; {_CALIBRATE}")
+            raise InputError(
+                f"weights: they were drawn for a divide_by that needs patterns; {_CALIBRATE}"
+            )
         wiring = self._wiring()
         patterns.check(wiring)
         return self._circuits.lend(wiring, self.weights, patterns.inputs.largest)
@@ -284,6 +286,7 @@ class Network:
         jitter: float = 0.0,
         copies: int | None = None,
         noise: np.random.Generator | None = None,
+        classify: bool = True,
     ) -> Responses:
         """Present patterns without learning.
 
@@ -293,6 +296,7 @@ class Network:
         training : its `error`, `tau_c` and `margin` choose the measure
         jitter, noise : the standard deviation of each input spike's shift, and what draws it
         copies : so many presentations, of the patterns in turn; one of each unless given
+        classify : if False, no answers are sought, which is quicker with many targets
 
         Returns
         -------
@@ -320,4 +324,5 @@ class Network:
                 jitter,
                 of_kind("noise", noise, np.random.Generator, fresh),
                 whole("copies", copies, 1, limits.MAX_COPIES),
+                of_kind("classify", classify, bool),
             )

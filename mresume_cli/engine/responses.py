@@ -9,7 +9,7 @@ from mresume_cli.engine.compiled.circuit import Circuit
 from mresume_cli.engine.compiled.forward import set_input, traced_pass
 from mresume_cli.engine.compiled.kernels import entry_point
 from mresume_cli.engine.compiled.synapses import per_neuron
-from mresume_cli.engine.distance import Metric
+from mresume_cli.engine.distance import UNCLASSIFIED, Metric
 from mresume_cli.engine.spikes import Patterns, in_time_order, member
 from mresume_cli.engine.training.stopping import answer_of, error_of, present
 
@@ -44,7 +44,8 @@ def _respond(
         present(net, neuron, member(patterns.inputs, pattern), deviation, noise)
         label = patterns.labels[pattern]
         errors[copy] = error_of(metric.margin, metric, net, member(patterns.targets, label), label)
-        answers[copy] = answer_of(metric.margin, metric, net, neuron, patterns.targets)
+        if len(answers):
+            answers[copy] = answer_of(metric.margin, metric, net, neuron, patterns.targets)
         for layer in range(len(net.size)):
             layer_spikes[layer] += net.spike_count[layer]
 
@@ -57,13 +58,21 @@ def summed_responses(
     jitter: float,
     noise: np.random.Generator,
     copies: int,
+    classify: bool,
 ) -> Responses:
-    errors, answers, spikes = np.empty(copies), np.empty(copies, np.int64), np.zeros(len(net.size))
+    errors, answers, spikes = (
+        np.empty(copies),
+        np.full(copies, UNCLASSIFIED),
+        np.zeros(len(net.size)),
+    )
     with noise.bit_generator.lock:
         noisy = jitter / net.dt, noise.bit_generator
-        _respond(net, neuron, patterns, metric, *noisy, errors, answers, spikes, 0)
+        _respond(
+            net, neuron, patterns, metric, *noisy, errors, answers[: copies * classify], spikes, 0
+        )
     correct = np.count_nonzero(answers == np.resize(patterns.labels, copies))
-    accuracy = np.nan if patterns.have_one_target(bool(metric.margin)) else 100 * correct / copies
+    scored = classify and not patterns.have_one_target(bool(metric.margin))
+    accuracy = 100 * correct / copies if scored else np.nan
     rates = (spikes / net.size / copies)[1:]
     return Responses(errors, answers, float(accuracy), rates)
 

@@ -14,7 +14,7 @@ from mresume_cli.tasks.contract import Task
 
 logger = logging.getLogger("mresume")
 
-_MARGIN, _FIXED = "training.margin", "_fixed"
+_MARGIN, _IMPLIED = "training.margin", "implied"
 # Keys that mean nothing beside a margin, and keys of which only one value suits it.
 _FOR_FIXED_TARGETS = {
     *("task.first_target", "task.target_step", "task.target_spikes"),
@@ -44,7 +44,7 @@ def without_task_defaults(values: Values) -> Values:
     """`extends: spikes` asks for the defaults, which may yet depend on the data; it fixes none."""
     if not (name := defaults_name(values)):
         return values
-    every = [_bundled(name + end) for end in ("", _FIXED, *(f"_{r}" for r in CHOICES["learning"]))]
+    every = [_bundled(other) for other in bundled_configs() if other.startswith(name)]
     return {
         key: node
         for key, node in values.items()
@@ -59,31 +59,45 @@ def implied_targets(values: Values, changes: Iterable[Values]) -> Values:
     if defaults_name(values) and _MARGIN not in values:
         for key, node in (pair for stated in (values, *changes) for pair in stated.items()):
             if key in _FOR_FIXED_TARGETS or _FOR_A_MARGIN.get(key, node.value) != node.value:
-                logger.info(
-                    f"{node.origin}: {key}: this is for fixed targets, so their defaults apply "
-                    f"({_MARGIN}: null)."
-                )
-                return {_MARGIN: Node(None, node.origin, "null")}
+                return {_MARGIN: Node(None, f"{node.origin}: {key}", _IMPLIED)}
     return {}
 
 
 def _stretched(key: str, node: Node, factor: float) -> Node:
     extra = KEYS[key].json_schema_extra
     power = _POWER_OF_TIME.get(str(extra["unit"])) if isinstance(extra, dict) else None
-    if not power or not node.value:
+    if not power or not node.value or factor == 1:
         return node
     text = f"{node.value * factor**power:.6g}"
     return replace(node, value=float(text), text=text)
 
 
+def defaults_for_rule(name: str, rule: str) -> Values:
+    """The config `name_rule`; or else `name`, less what it says about another rule."""
+    defaults = _bundled(f"{name}_{rule}") or _bundled(name)
+    if choice_in(defaults, "learning") == rule:
+        return defaults
+    of_the_rule = ("learning.", "training.relative_hidden_rate")
+    return {key: node for key, node in defaults.items() if not key.startswith(of_the_rule)}
+
+
 def over_defaults(values: Values, task: Task | None) -> Values:
     """`task` is the one that `values` name, loaded; or None if it is at fault."""
-    if not (name := defaults_name(values)):
+    if not (name := (task and task.defaults_for_data()) or defaults_name(values)):
         return values
-    if task and (other := task.defaults_for_data()) and other != name:
-        return overlay(_bundled(other), values)
-    if _MARGIN in values and values[_MARGIN].value is None:
-        return overlay(_bundled(name + _FIXED), values)
-    defaults = _bundled(f"{name}_{choice_in(values, 'learning')}") or _bundled(name)
-    factor = task.time_scale() if task else 1
-    return overlay({key: _stretched(key, node, factor) for key, node in defaults.items()}, values)
+    rule, margin = choice_in(values, "learning"), values.get(_MARGIN)
+    defaults = defaults_for_rule(name, rule)
+    if margin and margin.value is None and (usual := defaults.get(_MARGIN)) and usual.value:
+        if margin.text == _IMPLIED:
+            usual = _stretched(_MARGIN, usual, task.time_scale() if task else 1)
+            logger.warning(
+                f"{margin.origin}: this is for fixed targets, so all the defaults change to those "
+                f"of {name}_fixed. To change it alone, add {_MARGIN}={usual.value:g}."
+            )
+        return overlay(defaults_for_rule(f"{name}_fixed", rule), values)
+    if task:
+        factor = task.time_scale()
+        defaults = {key: _stretched(key, node, factor) for key, node in defaults.items()}
+        sized = task.sized_defaults({key: node.plain() for key, node in defaults.items()})
+        defaults |= {key: replace(defaults[key], value=v, text=str(v)) for key, v in sized.items()}
+    return overlay(defaults, values)

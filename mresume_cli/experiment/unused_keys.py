@@ -11,6 +11,7 @@ from mresume_cli.experiment.values import Values
 
 logger = logging.getLogger("mresume")
 
+_SHIFTING = ("potential", "fluctuation")  # they keep only the shape of the draws
 _AFTER_A_SPIKE = "neuron.tau_r neuron.afterpotential neuron.v_reset neuron.[cd] network.firing"
 
 
@@ -27,8 +28,10 @@ def _switches(config: Config) -> list[Switch]:
         ),
         ("neuron.model", lambda _: config.neuron.resets_below_threshold, "network.firing"),
         ("weights.divide_by", lambda by: by != "activity", "weights.hidden_spikes"),
-        ("weights.divide_by", lambda by: by != "potential", "weights.*_latency weights.*_spread"),
-        ("weights.divide_by", lambda by: by == "potential" and not has_teacher, "*.low *.high"),
+        ("weights.divide_by", lambda by: by != "potential", "weights.*_latency"),
+        ("weights.divide_by", lambda by: by != "fluctuation", "weights.*_mean"),
+        ("weights.divide_by", lambda by: by not in _SHIFTING, "weights.*_spread"),
+        ("weights.divide_by", lambda by: by in _SHIFTING and not has_teacher, "*.low *.high"),
         ("task.coding", lambda coding: coding == "latency", "task.fields"),
         ("task.coding", lambda by: by == "latency" and config.task.name == "iris", "*.deviations"),
         ("task.test_fraction", not_, "task.stratified"),

@@ -44,6 +44,7 @@ class _Stored(Settings):
     distance: Training
     encoding: _AnyCoding
     recipe: _AnyRecipe | None = None  # since version 2
+    untrained_correlation: float | None = None  # on its training data; since version 3
     classes: list[str]
     targets: list[list[list[float]]]  # [class][output neuron] spike times
     weights: list[list[list[list[float]]]]  # [layer][pre][sub-connection][post]
@@ -70,6 +71,7 @@ class Model(NamedTuple):
     targets: list[list[list[float]]]
     distance: Training  # only its way of finding the answer is used
     recipe: TableRecipe | SpikeRecipe  # how to read a file for it
+    untrained_correlation: float | None = None
 
 
 def _implied_recipe(coding: FeatureCoding | SpikeCoding) -> TableRecipe | SpikeRecipe:
@@ -99,7 +101,8 @@ def model_of(config: Config, trial: Trial) -> Model:
         for label in range(len(classes))
     ]
     recipe = data.recipe if (data := config.task.data()) else _implied_recipe(coding)
-    return Model(network, coding, classes, times, config.training, recipe)
+    untrained = trial.record.get("untrained_correlation")
+    return Model(network, coding, classes, times, config.training, recipe, untrained)
 
 
 def save_model(path: Path, model: Model, about: dict[str, Any]) -> None:
@@ -120,6 +123,7 @@ def save_model(path: Path, model: Model, about: dict[str, Any]) -> None:
         "distance": model.distance.model_dump(include={"error", "tau_c", "margin"}),
         "encoding": model.encoding.model_dump(),
         "recipe": model.recipe.model_dump(),
+        "untrained_correlation": model.untrained_correlation,
         "classes": model.classes,
         "targets": model.targets,
         "weights": [weights.tolist() for weights in network.weights],
@@ -157,4 +161,12 @@ def load_model(path: Path | str) -> Model:
     except ValueError as error:
         raise InputError(f"{path}: damaged: {error}") from None
     recipe = stored.recipe or _implied_recipe(stored.encoding)
-    return Model(network, stored.encoding, stored.classes, stored.targets, stored.distance, recipe)
+    return Model(
+        network,
+        stored.encoding,
+        stored.classes,
+        stored.targets,
+        stored.distance,
+        recipe,
+        stored.untrained_correlation,
+    )

@@ -13,13 +13,14 @@ from mresume_cli.data.features import FeatureTable
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.loading import load_as_trained
 from mresume_cli.data.numbers import label_key
+from mresume_cli.data.spike_sets import SpikeSet
 from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.engine.spikes import to_spikes, to_trains
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.schema import TEXT_KEYS
 from mresume_cli.experiment.values import parse_set
 from mresume_cli.models.model_file import Model
-from mresume_cli.tasks.parts.coding import FeatureCoding, on_grid
+from mresume_cli.tasks.parts.coding import FeatureCoding, on_grid, trains_of
 
 logger = logging.getLogger("mresume")
 
@@ -30,6 +31,8 @@ class Predictions(NamedTuple):
     outputs: list[list[np.ndarray]]  # [sample][output neuron] spike times
     actual: list[str] | None
     classes: list[str]
+    targets: list[list[np.ndarray]] | None  # as `outputs`, if the data have them
+    untrained_correlation: float | None  # on the training data
 
 
 def _reading_keys(sets: Sequence[str]) -> dict[str, Any]:
@@ -79,6 +82,18 @@ def _as_classes(labels: list[str], classes: list[str], data: Path) -> list[str]:
     return [same.get(label, label) for label in labels]
 
 
+def _targets_in(found: FeatureTable | SpikeSet, outputs: int) -> list[list[np.ndarray]] | None:
+    if isinstance(found, FeatureTable) or not found.targets:
+        return None
+    if found.target_neurons != outputs:
+        logger.warning(
+            f"The targets have {found.target_neurons} neurons and the model has {outputs} outputs, "
+            "so their timing is not compared."
+        )
+        return None
+    return [trains_of(events, outputs) for events in found.targets]
+
+
 def predict(model: Model, data: Path, sets: Sequence[str] = ()) -> Predictions:
     """`sets` are `task.KEY=VALUE`, where the file is not to be read as in training."""
     network = model.network
@@ -98,4 +113,6 @@ def predict(model: Model, data: Path, sets: Sequence[str] = ()) -> Predictions:
         [to_trains(each, outputs, dt) for each in spikes],
         _as_classes(found.labels, model.classes, data) if found.labels else None,
         model.classes,
+        _targets_in(found, outputs),
+        model.untrained_correlation,
     )

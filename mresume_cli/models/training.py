@@ -16,7 +16,6 @@ from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.runner.run_folder import MODEL_FIGURES, RUNS
 from mresume_cli.runner.storage import safe_name, writing
-from mresume_cli.tasks.parts.classification import Classification
 from mresume_cli.trials.tracing import run_traced_trial
 from mresume_cli.trials.trial import Trial
 
@@ -63,8 +62,8 @@ def train_model(experiment: Experiment, folder: Path) -> tuple[Results, Answers 
         desc=config.learning.rule, total=limit, unit="iteration", mininterval=interval
     ) as bar:
 
-        def tick(accuracy: float) -> None:
-            bar.set_postfix_str(f"{accuracy:.1f}% of the training set", refresh=False)
+        def tick(progress: str) -> None:
+            bar.set_postfix_str(progress, refresh=False)
             bar.update()
 
         trial, trace = run_traced_trial(config.task, config, seed, 0, tick)
@@ -79,5 +78,6 @@ def train_model(experiment: Experiment, folder: Path) -> tuple[Results, Answers 
             (folder / name).unlink(missing_ok=True)
         new.replace(folder / MODEL_FILE)
     record: Record = {"row": 0, "trial": 0, **trial.record, "trace": trace}
-    has_classes = isinstance(config.task, Classification)
-    return Results(manifest, [record]), _answers(config, trial) if has_classes else None
+    return Results(manifest, [record]), _answers(
+        config, trial
+    ) if config.task.has_classes() else None

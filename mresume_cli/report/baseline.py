@@ -1,8 +1,8 @@
-"""Whether a network did better on labelled data than always naming the commonest class."""
+"""Whether a network did better than its baseline: the commonest class, or itself untrained."""
 
 from typing import Any
 
-from mresume_cli.report.formats import percent
+from mresume_cli.report.formats import correlation_text, percent
 
 _LEVEL = 0.05
 
@@ -27,3 +27,15 @@ def no_better_than_majority(line: dict[str, Any], test_fraction: float) -> str |
         f"{percent(accuracy)}% on the {part}ing set is no better than always answering the "
         f"majority class ({percent(majority)}%){doubt}"
     )
+
+
+def little_learned(trained: float | None, untrained: float | None, hit: float | None) -> str | None:
+    """What to say if C is not even half-way from where it began to 1, or most spikes are missed.
+
+    The second is for sparse targets, where silence alone scores well.
+    """
+    if trained is None or (2 * trained >= 1 + (untrained or 0) and (hit is None or hit >= 50)):
+        return None
+    began = "" if untrained is None else f", against {correlation_text(untrained)} untrained"
+    spikes = "" if hit is None else f", and {percent(hit)}% of the target spikes are hit"
+    return f"Little of the timing was learned: C is {correlation_text(trained)}{began}{spikes}"

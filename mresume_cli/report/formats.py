@@ -63,6 +63,17 @@ def plus_minus(mean: float | None, sem: float | None) -> str:
     return f"{mean:.{decimals}f} ± {sem:.{decimals}f}"
 
 
+def correlation_text(mean: float | None, sem: float | None = None) -> str:
+    """To three decimals, and never 1 unless it is so."""
+    if mean is None:
+        return ""
+    return f"{min(mean, 0.999) if mean < 1 - 1e-12 else 1:.3f}" + (f" ± {sem:.3f}" if sem else "")
+
+
+def measure_text(name: str, mean: float | None, sem: float | None = None) -> str:
+    return (correlation_text if name.endswith("correlation") else plus_minus)(mean, sem)
+
+
 def escape_markdown(value: Any) -> str:
     if isinstance(value, Markup):
         return value

@@ -3,15 +3,20 @@
 from collections import Counter
 from typing import Any
 
+from mresume_cli.engine.correlation import timing_scores
 from mresume_cli.models.prediction import Predictions
+from mresume_cli.report.baseline import little_learned
 from mresume_cli.report.formats import (
     Table,
+    is_undefined,
     json_rows,
+    measure_text,
     percent,
     render,
     to_json,
     to_markdown,
 )
+from mresume_cli.tasks.parts.precise_timing import TIMING_MEASURES, UNTRAINED
 
 
 def _prediction_table(predictions: Predictions, as_lists: bool) -> Table:
@@ -44,12 +49,32 @@ def confusion_table(classes: list[str], actual: list[str], predicted: list[str |
     )
 
 
+def _timing(predictions: Predictions) -> tuple[dict[str, float | None], str]:
+    """The scores against the data's target trains, for programs and for people."""
+    if not predictions.targets:
+        return {}, ""
+    responses = zip(predictions.outputs, predictions.targets, strict=True)
+    scores = {
+        k: None if is_undefined(v) else v for k, v in timing_scores(responses)._asdict().items()
+    }
+    scores[UNTRAINED.name] = predictions.untrained_correlation
+    shown = UNTRAINED._replace(heading="C untrained, on the training data")
+    text = "".join(
+        f"{(shown if each is UNTRAINED else each).heading}: {measure_text(each.name, value)}\n"
+        for each in TIMING_MEASURES
+        if (value := scores[each.name]) is not None
+    )
+    if note := little_learned(*(scores[each.name] for each in TIMING_MEASURES[:3])):
+        text += f"Warning: {note}.\n"
+    return scores, text
+
+
 def render_predictions(predictions: Predictions, style: str) -> tuple[str, str]:
     """The table for stdout, and the score for stderr. JSON holds both."""
     table, actual = _prediction_table(predictions, as_lists=style == "json"), predictions.actual
-    content: dict[str, Any] = {"predictions": json_rows(table)}
-    score = ""
-    if actual:
+    timing, score = _timing(predictions)
+    content: dict[str, Any] = timing | {"predictions": json_rows(table)}
+    if actual and len(predictions.classes) > 1:
         correct = sum(a == b for a, b in zip(actual, predictions.predicted, strict=True))
         accuracy = 100 * correct / len(actual)
         confusion = confusion_table(predictions.classes, actual, predictions.predicted)
@@ -59,6 +84,6 @@ def render_predictions(predictions: Predictions, style: str) -> tuple[str, str]:
             "predicted": confusion.headings[1:],
             "counts": [row[1:] for row in confusion.rows],
         }
-        score = f"Accuracy: {percent(accuracy)}% ({correct} of {len(actual)})\n\n"
+        score += f"Accuracy: {percent(accuracy)}% ({correct} of {len(actual)})\n\n"
         score += to_markdown(confusion)
     return to_json(content) if style == "json" else render(style, table, table), score

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from mresume_cli.report.formats import escape_markdown, to_csv, to_markdown
-from mresume_cli.report.summary import display_table, is_labelled, number_table
+from mresume_cli.report.summary import display_table, is_paper_style, number_table
 from mresume_cli.runner.manifest import warn_of_mixed_versions
 from mresume_cli.runner.records import TRIAL_COLUMNS
 from mresume_cli.runner.results import Results, read_results
@@ -32,10 +32,10 @@ def _summary_markdown(results: Results) -> str:
     facts = [f"{counts.pop()} trials a row."] if len(counts) == 1 else []
     if "seed" not in results.swept_keys:
         facts.append(f"Seed {manifest['seed']}.")
-    if is_labelled(results):
-        facts.append("Figures are mean ± SEM over all trials.")
-    else:
+    if is_paper_style(results):
         facts.append("Iterations are mean ± SEM over the successful trials.")
+    else:
+        facts.append("Figures are mean ± SEM over all trials.")
     if manifest.get("preview"):
         facts.insert(0, "**Quick preview, with fewer trials than the full run.**")
     if not results.complete:
@@ -63,12 +63,13 @@ def write_figures(results: Results, folder: Path) -> None:
 
         draw_jitter_curve(results, folder / "jitter")
     if results.traces:
-        from mresume_cli.report import trial_figures
+        from mresume_cli.report import timing_figure, trial_figures
 
         if record := trial_figures.shown_trial(results):
             trial_figures.draw_curves(record, folder / "learning_curve")
             trial_figures.draw_raster(record, folder / "raster")
             trial_figures.draw_potential(record, folder / "potential")
+            timing_figure.draw_timing(record, folder / "timing")
 
 
 def write_run_files(results: Results, folder: Path) -> None:

@@ -8,12 +8,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from mresume_cli.report.baseline import no_better_than_majority
-from mresume_cli.report.formats import Table, percent, plus_minus, render
+from mresume_cli.report.baseline import little_learned, no_better_than_majority
+from mresume_cli.report.formats import Table, measure_text, percent, render
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Measure
 from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
+from mresume_cli.tasks.parts.precise_timing import HELD_OUT, TIMING_MEASURES, UNTRAINED
 from mresume_cli.trials.diagnosis import SATURATED, SILENT
 
 logger = logging.getLogger("mresume")
@@ -55,13 +56,26 @@ def is_labelled(results: Results) -> bool:
     return MAJORITY.name in (measure.name for measure in results.measures)
 
 
+def is_timing(results: Results) -> bool:
+    return UNTRAINED.name in (measure.name for measure in results.measures)
+
+
+def is_paper_style(results: Results) -> bool:
+    return not (is_labelled(results) or is_timing(results))
+
+
 def shown_measures(results: Results) -> list[Measure]:
-    """In the order that people see. On labelled data, accuracy leads, beside its baseline."""
-    if not is_labelled(results):
-        return [ITERATIONS, *results.measures]
-    rest = {measure.name: measure for measure in results.measures if measure.name != SCORED.name}
-    lead = rest.pop("test_accuracy", None) or rest.pop("train_accuracy")
-    return [lead, rest.pop(MAJORITY.name), *rest.values(), _ALL_ITERATIONS]
+    """Those with a value, in the order that people see: the result leads, beside its baseline."""
+    measured = {name for record in results.records for name in record} - {SCORED.name}
+    shown = [each for each in results.measures if each.name in measured or not measured]
+    if is_paper_style(results):
+        return [ITERATIONS, *shown]
+    if is_timing(results):
+        lead = [HELD_OUT.name, *(measure.name for measure in TIMING_MEASURES)]
+    else:
+        lead = ["test_accuracy" if "test_accuracy" in measured else "train_accuracy", MAJORITY.name]
+    shown.sort(key=lambda each: lead.index(each.name) if each.name in lead else len(lead))
+    return [*shown, _ALL_ITERATIONS]
 
 
 def summarise(results: Results, measures: Sequence[Measure] = ()) -> list[Line]:
@@ -78,7 +92,7 @@ def summarise(results: Results, measures: Sequence[Measure] = ()) -> list[Line]:
 
 
 def shown(line: Line, measure: str = "iterations") -> str:
-    return plus_minus(line[f"{measure}_mean"], line[f"{measure}_sem"])
+    return measure_text(measure, line[f"{measure}_mean"], line[f"{measure}_sem"])
 
 
 def swept_cells(results: Results, line: Line) -> list[Any]:
@@ -88,7 +102,7 @@ def swept_cells(results: Results, line: Line) -> list[Any]:
 
 def _with_rule(results: Results, table: Table, heading: str) -> Table:
     """On users' data each rule has its own defaults, so a figure must say whose it is."""
-    if not is_labelled(results):
+    if is_paper_style(results):
         return table
     rows = [[*row, results.value(n, "learning.rule")] for n, row in enumerate(table.rows)]
     return Table([*table.headings, heading], rows)
@@ -101,7 +115,7 @@ def number_table(results: Results) -> Table:
 
 
 def display_table(results: Results) -> Table:
-    measures, with_success = shown_measures(results), not is_labelled(results)
+    measures, with_success = shown_measures(results), is_paper_style(results)
     lines = summarise(results, measures)
     # The count of trials is shown if the rows differ in it, or if nothing else names them.
     counts = ["trials"] * (not results.swept_keys or len({line["trials"] for line in lines}) > 1)
@@ -129,14 +143,14 @@ def render_single_trial(results: Results, style: str) -> str:
     (trial,) = results.records
     names = ["converged", "iterations", *(measure.name for measure in results.measures)]
     cells = {}
-    if not is_labelled(results):
+    if is_paper_style(results):
         cells["Met the stopping rule"] = "yes" if trial["converged"] else "no"
     for measure in shown_measures(results):
         title = "Iterations" if measure is ITERATIONS else measure.heading
-        cells[title] = plus_minus(trial[measure.name], None)
+        cells[title] = measure_text(measure.name, trial[measure.name])
     return render(
         style,
-        _with_rule(results, Table(names, [[trial[name] for name in names]]), "rule"),
+        _with_rule(results, Table(names, [[trial.get(name) for name in names]]), "rule"),
         _with_rule(results, Table(list(cells), [list(cells.values())]), "Rule"),
     )
 
@@ -150,11 +164,14 @@ def _row_name(row: dict[str, Any]) -> str:
 
 
 def _baseline_notes(results: Results) -> Iterator[str]:
-    notes = [
-        f"{(name := _row_name(row)) and f'{name}: '}{note}."
-        for n, (row, line) in enumerate(zip(results.rows, summarise(results), strict=True))
-        if (note := no_better_than_majority(line, results.value(n, "task.test_fraction")))
-    ]
+    notes = []
+    for n, (row, line) in enumerate(zip(results.rows, summarise(results), strict=True)):
+        if is_timing(results):
+            note = little_learned(*(line[f"{each.name}_mean"] for each in TIMING_MEASURES[:3]))
+        else:
+            note = no_better_than_majority(line, results.value(n, "task.test_fraction"))
+        if note:
+            notes.append(f"{(name := _row_name(row)) and f'{name}: '}{note}.")
     yield from notes[:3]
     if len(notes) > 3:
         yield f"The same holds for {len(notes) - 3} more of the {len(results.rows)} rows."
@@ -188,5 +205,5 @@ def log_notes(results: Results) -> None:
         logger.warning("This run is not finished; the table covers only its first trials.")
     for note in _trouble_notes(results):
         logger.warning(note)
-    for note in _baseline_notes(results) if is_labelled(results) else ():
+    for note in () if is_paper_style(results) else _baseline_notes(results):
         logger.warning(note)

@@ -14,7 +14,7 @@ from mresume_cli.report.summary import (
     SUCCESS_HEADING,
     Line,
     heading,
-    is_labelled,
+    is_paper_style,
     shown_measures,
     summarise,
 )
@@ -109,7 +109,7 @@ def draw_sweep(results: Results, stem: Path) -> None:
         return
     single = len(varying) == 1
     panels = {}
-    if not is_labelled(results):
+    if is_paper_style(results):
         panels["success_pct"] = SUCCESS_HEADING + single * ", 95% interval"
     for measure in measures[: _MAX_PANELS - len(panels)]:
         panels[f"{measure.name}_mean"] = measure.heading + single * " ± SEM"

@@ -16,7 +16,11 @@ from mresume_cli.runner.results import Results
 
 _STAGES = ("before", "after")
 _OUTPUT_COLOURS = (OURS, "#009E73", "#CC79A7", "#E69F00")
-_CURVES = {"error": "Summed network error", "weight_distance": "Distance to the final weights"}
+_CURVES = {
+    "error": "Summed network error",
+    "weight_distance": "Distance to the final weights",
+    "correlation": "Correlation C with the targets",
+}
 
 
 def shown_trial(results: Results) -> Record | None:
@@ -25,7 +29,8 @@ def shown_trial(results: Results) -> Record | None:
     return next((record for record in traced if record["converged"]), traced[0] if traced else None)
 
 
-def draw_curves(record: Record, stem: Path, curves: tuple[str, ...] = tuple(_CURVES)) -> None:
+def draw_curves(record: Record, stem: Path, curves: tuple[str, ...] = ()) -> None:
+    curves = curves or tuple(curve for curve in _CURVES if record["trace"].get(curve))
     series = [record["trace"][curve] for curve in curves]
     rows = [[iteration, *values] for iteration, values in enumerate(zip(*series, strict=True))]
     with drawing(stem, (4.5 * len(curves), 3.2), Table(["iteration", *curves], rows)) as figure:
@@ -72,8 +77,9 @@ def _draw_pattern(axes: Axes, pattern: dict[str, Any], sizes: list[int], has_tar
 
     last = len(sizes) - 1
     label = "target" if has_targets else None
+    area = min(500 / sizes[last], 50)
     axes.scatter(
-        *place(pattern["target"], last), 50, facecolor="none", edgecolor=THEIRS, label=label
+        *place(pattern["target"], last), area, facecolor="none", edgecolor=THEIRS, label=label
     )
     for layer, spikes in enumerate(pattern["layers"]):
         height = max(min(45 / sizes[layer], 8), 1.5)

@@ -21,6 +21,13 @@ class _Pattern(Schema):
     potential: list[list[float | None]] = Field(default_factory=list)  # format 1 had none
 
 
+class _Trains(Schema):
+    outputs: int = Field(ge=1)
+    before: list[list[float]]
+    after: list[list[float]]
+    target: list[list[float]] = Field(min_length=1)
+
+
 class _Trace(Schema):
     error: list[float] = Field(min_length=1)
     weight_distance: list[float | None]
@@ -30,10 +37,13 @@ class _Trace(Schema):
     potential_step: float = Field(1, gt=0)
     before: list[_Pattern] = Field(min_length=1)
     after: list[_Pattern]
+    correlation: list[float | None] | None = None  # these two for precise target trains
+    trains: _Trains | None = None
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        if len(self.error) != len(self.weight_distance) or len(self.before) != len(self.after):
+        curves = self.error, self.weight_distance, self.correlation or self.error
+        if len(set(map(len, curves))) > 1 or len(self.before) != len(self.after):
             raise ValueError("its curves, or `before` and `after`, differ in length")
         if any(len(pattern.layers) != len(self.sizes) for pattern in (*self.before, *self.after)):
             raise ValueError("a pattern has other layers than `sizes`")

@@ -19,7 +19,7 @@ def _figure_files(*stems: str) -> list[str]:
     return [f"{stem}.{kind}" for stem in stems for kind in ("png", "pdf", "csv")]
 
 
-TRIAL_FIGURES = _figure_files("learning_curve", "raster", "potential")
+TRIAL_FIGURES = _figure_files("learning_curve", "raster", "potential", "timing")
 MODEL_FIGURES = [*TRIAL_FIGURES, *_figure_files("confusion")]
 _FIGURES = [*_figure_files("sweep", "jitter"), *TRIAL_FIGURES]
 RUN_FILES = (JOURNAL, TRIALS, TRACES, "summary.csv", "summary.md", *_FIGURES)

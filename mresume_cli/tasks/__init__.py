@@ -4,9 +4,21 @@ from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.iris import Iris
 from mresume_cli.tasks.own_spikes import OwnSpikes
 from mresume_cli.tasks.own_table import OwnTable
+from mresume_cli.tasks.random_targets import RandomTargets
 from mresume_cli.tasks.spike_train_xor import SpikeTrainXor
 from mresume_cli.tasks.teacher import Teacher
+from mresume_cli.tasks.timed_classes import TimedClasses
 from mresume_cli.tasks.xor import Xor
 from mresume_cli.tasks.yin_yang import YinYang
 
-TASKS: tuple[type[Task], ...] = (Xor, Iris, SpikeTrainXor, Teacher, YinYang, OwnTable, OwnSpikes)
+TASKS: tuple[type[Task], ...] = (
+    Xor,
+    Iris,
+    SpikeTrainXor,
+    Teacher,
+    YinYang,
+    OwnTable,
+    OwnSpikes,
+    RandomTargets,
+    TimedClasses,
+)

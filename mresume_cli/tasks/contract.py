@@ -1,7 +1,9 @@
 """What a task provides: its patterns, and what to measure on them."""
 
 from collections.abc import Iterator
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
 
 from mresume_cli.data.features import FeatureTable
 from mresume_cli.data.spike_sets import SpikeSet
@@ -28,6 +30,7 @@ class TrialData(NamedTuple):
     train: Patterns
     test: Patterns | None = None
     coding: Settings | None = None  # how raw data became spikes, for a model that is saved
+    target_trains: list[list[np.ndarray]] | None = None  # [class][output], if timing is the goal
 
 
 class Task(Settings):
@@ -52,6 +55,10 @@ class Task(Settings):
         """By how much the times in those defaults are stretched, to suit the data."""
         return 1
 
+    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
+        """Those of the `defaults`, by dotted key, that follow from the data's sizes and rates."""
+        return {}
+
     def data_digest(self) -> str:
         """Changes when the content of those files does."""
         return ""
@@ -74,6 +81,10 @@ class Task(Settings):
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         raise NotImplementedError
+
+    def has_classes(self) -> bool:
+        """Whether a confusion matrix means anything."""
+        return False
 
     def class_names(self, trial_data: TrialData) -> list[str]:
         return [str(label) for label in range(len(trial_data.train.targets.start) - 1)]

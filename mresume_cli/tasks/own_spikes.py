@@ -5,7 +5,7 @@ import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import PrivateAttr
@@ -26,14 +26,28 @@ from mresume_cli.tasks.parts.classification import (
     warn_of_short_times,
     window_for_margin,
 )
-from mresume_cli.tasks.parts.coding import SpikeCoding, no_targets, on_grid, one_output_per_class
+from mresume_cli.tasks.parts.coding import (
+    SpikeCoding,
+    no_targets,
+    on_grid,
+    one_output_per_class,
+    trains_of,
+)
+from mresume_cli.tasks.parts.precise_timing import (
+    HELD_OUT,
+    TIME_AFTER_LAST_SPIKE,
+    TIMING_MEASURES,
+    Load,
+    measure_timing,
+    measure_untrained_timing,
+)
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
-_TIME_AFTER_LAST_SPIKE = 20  # ms
 _LAG_PER_LAYER = 2.5  # ms
 _USUAL_SPAN = 100  # ms: what the times in the defaults are written for
 _ROUND_NUMBERS = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SAMPLED_PATTERNS = 1000
+TRAIN_ERROR = Measure("train_error", "Error per training pattern", False)
 
 
 def _content(events: Events) -> bytes:
@@ -116,7 +130,16 @@ class OwnSpikes(SpikeKeys, Classification):
         return self._data.recipe.inputs, self._data.target_neurons or len(self.classes())
 
     def time_scale(self) -> float:
-        return _extent(self._data.inputs)[0] / _USUAL_SPAN
+        """Target trains are judged to the ms, however long they are."""
+        return 1 if self._data.targets else _extent(self._data.inputs)[0] / _USUAL_SPAN
+
+    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
+        inputs, targets = self._data.inputs, self._data.targets
+        if not targets:
+            return {}
+        spikes = (sum(len(each.times) for each in part) / len(part) for part in (inputs, targets))
+        span = max(_latest(inputs + targets), 1)
+        return Load(len(inputs), self._data.target_neurons, span, *spikes).sized(defaults)
 
     def supports_margin_targets(self) -> bool:
         return not self._data.targets
@@ -126,7 +149,7 @@ class OwnSpikes(SpikeKeys, Classification):
         if settings.training.margin:
             usual = window_for_margin(_extent(self._data.inputs)[1], settings)
             return max(usual, latest + 2 * settings.network.dt)
-        return float(math.ceil(latest) + _TIME_AFTER_LAST_SPIKE)
+        return float(math.ceil(latest) + TIME_AFTER_LAST_SPIKE)
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         data, shape = self._data, settings.network
@@ -150,42 +173,53 @@ class OwnSpikes(SpikeKeys, Classification):
                 ),
             )
 
-    def _targets(self, labels: np.ndarray, settings: TrialSettings) -> list[np.ndarray]:
+    def _targets_for_labels(self, classes: int, settings: TrialSettings) -> list[np.ndarray]:
         if settings.training.margin:
-            return no_targets(labels.max() + 1)
+            return no_targets(classes)
         shape = settings.network
-        given, grid = self._data.targets, (shape.dt, shape.steps)
-        if given:
-            examples = np.unique(labels, return_index=True)[1]
-            return on_grid([given[index] for index in examples], *grid)
         times = np.concatenate([events.times for events in self._data.inputs])
         # Targets follow the input spikes, as the rule can learn only from what came just before.
         shares = np.arange(1, self.target_spikes + 1) / (self.target_spikes + 0.5)
         lag = _LAG_PER_LAYER * (len(shape.hidden) + 1)
         own = np.minimum(np.quantile(times, shares) + lag, (shape.steps - 1) * shape.dt)
-        return one_output_per_class(labels.max() + 1, list(own), [], *grid)
+        return one_output_per_class(classes, list(own), [], shape.dt, shape.steps)
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         shape, inputs = settings.network, self._data.inputs
         coding, labels = SpikeCoding.of(self._data.recipe), number_classes(self._labels())[1]
-        patterns = Patterns.of(
-            on_grid(inputs, shape.dt, shape.steps), self._targets(labels, settings), labels
-        )
+        if self._data.targets:
+            given = [self._data.targets[n] for n in np.unique(labels, return_index=True)[1]]
+            targets = on_grid(given, shape.dt, shape.steps)
+            trains = [trains_of(events, self._data.target_neurons) for events in given]
+        else:
+            targets, trains = self._targets_for_labels(labels.max() + 1, settings), None
+        patterns = Patterns.of(on_grid(inputs, shape.dt, shape.steps), targets, labels)
         training, testing = self.split(labels, streams)
         held_out = patterns.subset(testing) if len(testing) else None
-        return TrialData(patterns.subset(training), held_out, coding)
+        return TrialData(patterns.subset(training), held_out, coding, trains)
 
     def has_baseline(self) -> bool:
         return not self._data.targets
 
+    def has_classes(self) -> bool:
+        """Targets without labels make classes only if patterns share them, two each on average."""
+        classes = len(self.classes())
+        return classes > 1 and (bool(self._data.labels) or 2 * classes <= len(self._data.inputs))
+
     def own_measures(self) -> list[Measure]:
-        return [
-            *super().own_measures(),
-            Measure("train_error", "Error per training pattern", False),
-        ]
+        timing = TIMING_MEASURES + [HELD_OUT] * bool(self.test_fraction)
+        return [*super().own_measures(), TRAIN_ERROR, *(timing if self._data.targets else [])]
+
+    def measure_untrained(
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
+    ) -> dict[str, float]:
+        return measure_untrained_timing(network, trial_data) if self._data.targets else {}
 
     def measure(
         self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
-        error = float(network.evaluate(trial_data.train, settings.training).errors.mean())
-        return super().measure(network, trial_data, settings, streams) | {"train_error": error}
+        errors = network.evaluate(trial_data.train, settings.training, classify=False).errors
+        measured = {TRAIN_ERROR.name: float(errors.mean())}
+        if self.has_classes():
+            measured |= super().measure(network, trial_data, settings, streams)
+        return measured | (measure_timing(network, trial_data) if self._data.targets else {})

@@ -22,10 +22,10 @@ from mresume_cli.tasks.parts.poisson import (
     redraw_until,
     spread_raster,
     steps_in,
+    too_many_spikes,
 )
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
-MAX_INPUT_SPIKES = 200_000_000  # over all patterns
 _DRAWS_PER_PATTERN = 20  # a teacher that needs more on average is replaced
 _TEACHERS = 100
 
@@ -76,8 +76,7 @@ class Teacher(Task):
         ):
             yield "task.min_interval", f"leaves no room for {needed} input spikes in task.span"
         spikes = self.patterns * self.inputs * max(needed, self.input_rate * self.span)
-        if spikes > MAX_INPUT_SPIKES:
-            yield "task.patterns", f"{spikes:,.0f} spikes is over the limit of {MAX_INPUT_SPIKES:,}"
+        yield from too_many_spikes(spikes)
         if settings.weights.divide_by == "activity":
             yield "weights.divide_by", "activity needs targets, and the teacher makes them"
 

@@ -1,6 +1,7 @@
 """One trial in detail: its learning curve, and its spikes and potentials before and after."""
 
 from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -8,11 +9,13 @@ import numpy as np
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.spikes import Patterns, to_times, to_trains
 from mresume_cli.tasks.contract import Task, TrialData
+from mresume_cli.tasks.parts.precise_timing import responses_to, scores_of
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
 from mresume_cli.trials.trial import Trial, run_trial
 
 _RASTER_PATTERNS = 4
 _RASTER_NEURONS = 100  # of each layer
+_TRAINS = 200  # outputs times patterns, unless one pattern has more
 _POTENTIAL_NEURONS = 4  # of the output
 _POTENTIAL_POINTS = 300
 _HISTORY_BYTES = 256 * 2**20
@@ -47,25 +50,36 @@ def run_traced_trial(
     settings: TrialSettings,
     seed: int,
     index: int,
-    tick: Callable[[float], object] | None = None,
+    tick: Callable[[str], object] | None = None,
 ) -> tuple[Trial, dict[str, Any]]:
-    """The trial that `run_trial` gives, and its trace. `tick` gets each iteration's accuracy."""
+    """The trial that `run_trial` gives, and its trace. `tick` is told of each iteration."""
     errors: list[float] = []
+    correlations: dict[int, float] = {}
     before: list[dict[str, Any]] = []
+    trains: dict[str, list[list[float]]] = {}
     history = _WeightHistory()
 
     def observe(network: Network, trial_data: TrialData, iteration: int) -> None:
-        responses = network.evaluate(trial_data.train, settings.training)
+        has_trains = trial_data.target_trains is not None
+        responses = network.evaluate(trial_data.train, settings.training, classify=not has_trains)
         errors.append(float(responses.errors.sum()))
         history.note(iteration, network.weights)
+        progress = f"{responses.accuracy:.1f}% of the training set"
+        if has_trains:
+            if iteration % (1 + iteration // 20) == 0:  # ever more rarely, as it changes less
+                scores = scores_of(network, trial_data.train, trial_data)
+                correlations[iteration] = scores.correlation
+            progress = f"C = {correlations[max(correlations)]:.3f}"
         if iteration == 0:
             before.extend(_responses(network, trial_data.train))
+            if has_trains:
+                trains["before"], trains["target"] = _trains(network, trial_data)
         elif tick:
-            tick(responses.accuracy)
+            tick(progress)
 
     trial = run_trial(task, settings, seed, index, observe)
     network = trial.network
-    return trial, {
+    trace: dict[str, Any] = {
         "error": errors,
         "weight_distance": [history.distance(n, network.weights) for n in range(len(errors))],
         "duration": network.duration,
@@ -75,6 +89,20 @@ def run_traced_trial(
         "before": before,
         "after": _responses(network, trial.trial_data.train),
     }
+    if trains:
+        correlations.setdefault(len(errors) - 1, trial.record["correlation"])
+        trace["correlation"] = [correlations.get(n) for n in range(len(errors))]
+        trains["after"], _ = _trains(network, trial.trial_data)
+        trace["trains"] = trains | {"outputs": network.sizes[-1]}
+    return trial, trace
+
+
+def _trains(network: Network, trial_data: TrialData) -> list[list[list[float]]]:
+    """What the first patterns' outputs fired, and their targets: a list of times for each."""
+    patterns = max(_TRAINS // network.sizes[-1], 1)
+    responses = islice(responses_to(network, trial_data.train, trial_data), patterns)
+    sides = zip(*responses, strict=True)
+    return [[train.tolist() for pattern in side for train in pattern] for side in sides]
 
 
 def _steps_per_point(network: Network) -> int:

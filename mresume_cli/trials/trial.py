@@ -26,7 +26,7 @@ class Trial(NamedTuple):
 def prepare(task: Task, settings: TrialSettings, streams: Streams) -> tuple[Network, TrialData]:
     trial_data = task.trial_data(settings, streams)
     network = settings.random_network(*task.sizes(), streams.weights)
-    if settings.weights.divide_by in ("activity", "potential"):
+    if settings.weights.needs_calibration:
         calibrate(network, trial_data.train, settings.weights)
     return network, trial_data
 
@@ -52,7 +52,7 @@ def run_trial(
         streams,
         after_iteration,
     )
-    final = network.evaluate(trial_data.train, settings.training)
+    final = network.evaluate(trial_data.train, settings.training, classify=False)
     *hidden, output = final.spikes_per_neuron
     record: dict[str, Any] = {
         "converged": outcome.converged,

@@ -230,7 +230,11 @@ def test_the_fingerprint_covers_what_changes_a_trial(load, monkeypatch):
 
 @pytest.mark.parametrize(
     "name",
-    [n for n in bundled_configs() if not n.startswith(("table", "spikes", "spike_targets", "yin"))],
+    [
+        n
+        for n in bundled_configs()
+        if not n.startswith(("table", "spikes", "spike_targets", "yin", "timing"))
+    ],
 )
 def test_bundled_configs_load_and_keep_the_full_iteration_limit(name):
     experiment = load_experiment(name)

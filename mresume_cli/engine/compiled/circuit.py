@@ -137,7 +137,8 @@ def output_spikes(net: Circuit) -> np.ndarray:
 
 
 @kernel
-def _first_of(spikes: np.ndarray, neuron: int) -> int:
+def first_spike_of(spikes: np.ndarray, neuron: int) -> int:
+    """Where a neuron's spikes start, among spikes in order of neuron."""
     low, high = 0, len(spikes)
     while low < high:
         middle = (low + high) // 2
@@ -148,7 +149,7 @@ def _first_of(spikes: np.ndarray, neuron: int) -> int:
 @view
 def train_of(spikes: np.ndarray, output: int) -> np.ndarray:
     """The steps at which `output` fires, out of the output layer's spikes or a target."""
-    return spikes[_first_of(spikes, output) : _first_of(spikes, output + 1), STEP]
+    return spikes[first_spike_of(spikes, output) : first_spike_of(spikes, output + 1), STEP]
 
 
 @inline

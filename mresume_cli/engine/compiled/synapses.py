@@ -32,8 +32,9 @@ def per_neuron(net: Circuit, *shape: int) -> np.ndarray:
     return aligned_zeros(int(np.prod(shape)) * net.first_neuron[-1]).reshape(*shape, -1)
 
 
-def per_input(net: Circuit) -> np.ndarray:
-    return np.zeros(net.size[:-1].max() * len(net.delays))
+def per_input(net: Circuit, *lanes: int) -> np.ndarray:
+    synapses = net.size[:-1].max() * len(net.delays)
+    return aligned_zeros(synapses * int(np.prod(lanes))).reshape(synapses, *lanes)
 
 
 def per_step(net: Circuit) -> np.ndarray:
@@ -109,36 +110,52 @@ def add_arrivals(net: Circuit, layer: int, x: np.ndarray, by_step: np.ndarray) -
 
 
 @inline
-def add_outer_product(net: Circuit, layer: int, rate: float, x: np.ndarray, y: np.ndarray) -> None:
-    """w[i, k, j] += rate * x[i, k] * y[j]"""
+def add_product(
+    net: Circuit, layer: int, rate: float, x: np.ndarray, y: np.ndarray, start: int, stop: int
+) -> None:
+    """w[i, k, j] += rate * sum over o of x[(i, k), o] * y[o, j], for start <= j < stop
+
+    Each y[o] is a per-neuron array.
+    """
     zeros, weights, stride = narrow_zeros(), weights_into(net, layer), net.stride[layer]
-    rows = net.size[layer - 1] * len(net.delays)
+    rows, own = net.size[layer - 1] * len(net.delays), net.first_neuron[layer]
     if stride == NARROW:
-        changes = load(y, 0, zeros) * rate
-        for row in range(rows):
-            store(weights, row * NARROW, load(weights, row * NARROW, zeros) + changes * x[row])
+        for o in range(len(y)):
+            changes = load(y[o], own, zeros) * rate
+            for row in range(rows):
+                w = load(weights, row * NARROW, zeros)
+                store(weights, row * NARROW, w + changes * x[row, o])
         return
     for row in range(rows):
-        factor = rate * x[row]
-        if factor != 0:
-            for j in range(0, net.size[layer], NARROW):
-                at = row * stride + j
-                store(weights, at, load(weights, at, zeros) + factor * load(y, j, zeros))
+        for o in range(len(y)):
+            factor = rate * x[row, o]
+            if factor != 0:
+                for j in range(start, stop, NARROW):
+                    at = row * stride + j
+                    change = factor * load(y[o], own + j, zeros)
+                    store(weights, at, load(weights, at, zeros) + change)
 
 
 @inline
 def sum_backwards(
-    net: Circuit, layer: int, x: np.ndarray, factor: float, y: np.ndarray, absolute: bool
+    net: Circuit,
+    layer: int,
+    x: np.ndarray,
+    factor: float,
+    y: np.ndarray,
+    absolute: bool,
+    start: int,
+    stop: int,
 ) -> None:
-    """x[i] = factor * sum over j and k of y[j] * w[i, k, j], or of y[j] * |w[i, k, j]|"""
+    """x[i] = factor * sum over k and start <= j < stop of y[j] * w[i, k, j], or y[j] * |w|"""
     zeros, m, stride = narrow_zeros(), len(net.delays), net.stride[layer]
     weights, sign = weights_into(net, layer), -1.0 if absolute else 1.0
     for i in range(net.size[layer - 1]):
-        paths, j = zeros, 0
-        for at in range(i * m * stride, (i + 1) * m * stride, NARROW):
-            w = load(weights, at, zeros)
+        paths, at, j = zeros, i * m * stride, start
+        while at < (i + 1) * m * stride:
+            w = load(weights, at + j, zeros)
             paths = paths + where(w < 0, w * sign, w) * load(y, j, zeros)
-            j = j + NARROW if j + NARROW < stride else 0
+            at, j = (at, j + NARROW) if j + NARROW < stop else (at + stride, start)
         x[i] = total(paths) * factor
 
 

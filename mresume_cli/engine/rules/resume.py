@@ -20,11 +20,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mresume_cli.engine.compiled.circuit import Circuit, output_spikes
+from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, train_of
 from mresume_cli.engine.compiled.kernels import implements, inline
+from mresume_cli.engine.compiled.processor import NARROW
 from mresume_cli.engine.compiled.synapses import (
     add_arrivals,
-    add_outer_product,
+    add_product,
     add_scaled,
     before,
     clear,
@@ -36,34 +37,37 @@ from mresume_cli.engine.compiled.synapses import (
     sum_backwards,
     tabulated,
 )
+from mresume_cli.engine.compiled.timelines import add_block_arrivals, timeline
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules.contract import LearningRule, learn
+from mresume_cli.engine.rules.resume_readings import (
+    Departures,
+    Readings,
+    non_hebbian_terms,
+    paired_steps,
+)
 from mresume_cli.engine.settings import setting
-from mresume_cli.engine.spikes import NEURON, STEP
+
+_NEGLIGIBLE = 42  # time constants, after which W is below the rounding error of its peak
 
 
 class ReSuMeConstants(NamedTuple):
     a: float
     window: np.ndarray
+    reach: tuple[int, int]  # of W, in steps before and after an output's spike
     rate: float
     hidden_rate: float
     absolute: bool
-    a_once: bool
-    a_needs_spike: bool
-    nearest_only: bool
-    windows: np.ndarray  # the sum of +-W(s), for a spike that arrives at each step
+    departures: Departures
+    windows: np.ndarray  # the sum of +-W(s) of one output, for a spike that arrives at each step
+    block_windows: np.ndarray  # the same for a block of outputs, side by side
+    missing: np.ndarray  # spikes, of each output in that block
     timing: np.ndarray
     credit: np.ndarray  # for each output
 
 
-class ReSuMe(LearningRule):
-    """The paper's rule.
-
-    >>> ReSuMe(a_plus=2).window(np.array([5.0])).round(3)  # 2 / e
-    array([0.736])
-    """
-
+class PublishedKeys(LearningRule):
     rule: Literal["resume"] = setting("resume", "Multilayer ReSuMe.")
     a_plus: float = setting(1.2, "Amplitude of the window, pre before post.", symbol="A+", ge=0)
     a_minus: float = setting(0.5, "Amplitude of the window, post before pre.", symbol="A-", ge=0)
@@ -80,17 +84,14 @@ class ReSuMe(LearningRule):
     coincidence: Literal["depress", "potentiate", "ignore"] = setting(
         "depress", "The side of the window for s = 0; the paper's is -A-."
     )
-    non_hebbian_count: Literal["each", "once"] = setting(
-        "each", "Apply a for each missing or extra spike, as in the paper, or once for any number."
-    )
-    non_hebbian_synapses: Literal["all", "active"] = setting(
-        "all", "Apply a to all synapses, as in the paper, or to those whose sender fired."
-    )
-    pairing: Literal["all", "nearest"] = setting(
-        "all",
-        "Pair an arrival with all target and output spikes, as in the paper, or with the nearest "
-        "of each.",
-    )
+
+
+class ReSuMe(Readings, PublishedKeys):
+    """The paper's rule.
+
+    >>> ReSuMe(a_plus=2).window(np.array([5.0])).round(3)  # 2 / e
+    array([0.736])
+    """
 
     has_relative_hidden_rate = True
 
@@ -102,58 +103,84 @@ class ReSuMe(LearningRule):
         return np.where(s > 0, potentiation, np.where(s < 0, depression, tie))
 
     def constants(self, net: Circuit, neuron: NeuronModel) -> ReSuMeConstants:
+        outputs, windows = int(net.size[-1]), per_step(net)
+        reach = [len(windows)] * 2
+        if outputs > 1:  # the cost then grows with the window's length, and not with its square
+            sides = self.tau_plus * (self.a_plus > 0), self.tau_minus * (self.a_minus > 0)
+            reach = [int(min(_NEGLIGIBLE * tau / net.dt, len(windows))) for tau in sides]
+        lanes = NARROW if outputs > 1 else 1
         return ReSuMeConstants(
             a=self.non_hebbian,
             window=tabulated(net, self.window),
+            reach=(reach[0], reach[1]),
             rate=self.rate,
             hidden_rate=self.hidden_rate,
             absolute=self.backpropagate == "absolute",
-            a_once=self.non_hebbian_count == "once",
-            a_needs_spike=self.non_hebbian_synapses == "active",
-            nearest_only=self.pairing == "nearest",
-            windows=per_step(net),
-            timing=per_input(net),
-            credit=per_neuron(net, net.size[-1]),
+            departures=self.departures(),
+            windows=windows,
+            block_windows=timeline(net, lanes),
+            missing=np.zeros(lanes, np.int64),
+            timing=per_input(net, lanes),
+            credit=per_neuron(net, outputs),
         )
 
 
 @inline
-def _add_windows(
-    rule: ReSuMeConstants, net: Circuit, o: int, spikes: np.ndarray, sign: float
-) -> float:
-    """Add sign * W before and after each spike of o; return sign * the number of spikes."""
-    count, start = 0.0, 0
-    for spike in range(len(spikes)):
-        if spikes[spike, NEURON] == o:
-            t_o, stop = spikes[spike, STEP], len(rule.windows)
-            for later in range(spike + 1, len(spikes) if rule.nearest_only else 0):
-                if spikes[later, NEURON] == o:
-                    stop = (t_o + spikes[later, STEP]) // 2 + 1
-                    break
-            add_scaled(rule.windows[start:stop], sign, before(net, rule.window, t_o - start))
-            count, start = count + sign, stop if rule.nearest_only else 0
-    return count
+def _find_credit(rule: ReSuMeConstants, net: Circuit, o: int, lowest: int) -> None:
+    last, m, credit = len(net.size) - 1, len(net.delays), rule.credit[o]
+    of_layer(net, credit, last)[o] = 1 / (m * net.size[last - 1])  # (29)
+    start, stop = o - o % NARROW, o + 1  # no other output has any
+    for layer in range(last - 1, lowest - 1, -1):
+        own, above = of_layer(net, credit, layer), of_layer(net, credit, layer + 1)
+        n = net.size[layer - 1]
+        sum_backwards(net, layer + 1, own, 1 / (m * n), above, rule.absolute, start, stop)  # (31)
+        start, stop = 0, net.size[layer]
+
+
+@inline
+def _add_windows(rule: ReSuMeConstants, net: Circuit, train: np.ndarray, sign: float) -> None:
+    """Add sign * W before and after each spike of `train`."""
+    for spike in range(len(train)):
+        t_o = train[spike]
+        start, stop = max(t_o - rule.reach[0], 0), t_o + rule.reach[1] + 1
+        start, stop = paired_steps(rule.departures, train, spike, start, stop)
+        add_scaled(rule.windows[start:stop], sign, before(net, rule.window, t_o - start))
+
+
+@inline
+def _find_timing(rule: ReSuMeConstants, net: Circuit, layer: int, outputs: int) -> None:
+    """timing[(i, k), lane], for each of a block of outputs."""
+    for lane in range(outputs):
+        fired, silent = non_hebbian_terms(rule.departures, rule.a, rule.missing[lane])
+        set_inputs(net, layer, rule.timing[:, lane], fired, silent)
+    if net.size[-1] == 1:
+        add_arrivals(net, layer, rule.timing[:, 0], rule.windows)
+    else:
+        add_block_arrivals(net, layer, rule.timing, rule.block_windows)
 
 
 @implements(learn, ReSuMeConstants)
 def _learn(rule: ReSuMeConstants, net: Circuit, target: np.ndarray, step_size: float) -> None:
-    last, m = len(net.size) - 1, len(net.delays)
+    last = len(net.size) - 1
+    lowest = 1 if rule.hidden_rate else last
     for o in range(net.size[last]):  # all credit first: it uses the weights as they were
-        credit = rule.credit[o]
-        of_layer(net, credit, last)[o] = 1 / (m * net.size[last - 1])  # (29)
-        for layer in range(last - 1, 0, -1):
-            own, above = of_layer(net, credit, layer), of_layer(net, credit, layer + 1)
-            n = net.size[layer - 1]
-            sum_backwards(net, layer + 1, own, 1 / (m * n), above, rule.absolute)  # (31)
+        _find_credit(rule, net, o, lowest)
 
-    for o in range(net.size[last]):
-        clear(rule.windows)
-        missing = _add_windows(rule, net, o, target, 1.0)
-        missing += _add_windows(rule, net, o, output_spikes(net), -1.0)
-        a = rule.a * ((missing > 0) - (missing < 0) if rule.a_once else missing)
-        for layer in range(1, last + 1):
+    for first in range(0, net.size[last], NARROW):
+        credit = rule.credit[first : first + NARROW]
+        for lane in range(len(credit)):
+            wanted, fired = (
+                train_of(target, first + lane),
+                train_of(output_spikes(net), first + lane),
+            )
+            rule.missing[lane] = len(wanted) - len(fired)
+            clear(rule.windows)
+            _add_windows(rule, net, wanted, 1.0)
+            _add_windows(rule, net, fired, -1.0)
+            for t in range(len(rule.windows) if net.size[last] > 1 else 0):
+                rule.block_windows[t, lane] = rule.windows[t]
+        for layer in range(lowest, last + 1):
             rate = step_size * rule.rate * (1.0 if layer == last else rule.hidden_rate)
-            timing, credit = rule.timing, of_layer(net, rule.credit[o], layer)
-            set_inputs(net, layer, timing, a, 0.0 if rule.a_needs_spike else a)
-            add_arrivals(net, layer, timing, rule.windows)
-            add_outer_product(net, layer, rate, timing, credit)  # (16), (27)
+            start, stop = (first, first + len(credit)) if layer == last else (0, net.size[layer])
+            _find_timing(rule, net, layer, len(credit))
+            add_product(net, layer, rate, rule.timing, credit, start, stop)  # (16), (27)

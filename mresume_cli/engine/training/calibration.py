@@ -5,6 +5,7 @@ import numpy as np
 from mresume_cli.engine.arguments import of_kind
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.spikes import NEURON, STEP, Patterns
+from mresume_cli.engine.training.fluctuations import set_fluctuations
 from mresume_cli.engine.training.initial_weights import InitialWeights
 from mresume_cli.engine.wiring import wiring_of
 
@@ -31,7 +32,7 @@ def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> 
     most = _SAMPLED_FOR_SPREAD if initial.divide_by == "potential" else _SAMPLED_PATTERNS
     chosen = np.linspace(0, count - 1, min(count, most)).astype(int)
     sample = [patterns.inputs.at(index) for index in chosen]
-    if initial.divide_by == "potential":
+    if initial.divide_by in ("potential", "fluctuation"):
         _calibrate_potentials(network, sample, initial)
         return
     targets = np.concatenate([patterns.targets.at(label) for label in patterns.labels[chosen]])
@@ -47,14 +48,16 @@ def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> 
 def _calibrate_potentials(
     network: Network, sample: list[np.ndarray], initial: InitialWeights
 ) -> None:
-    *hidden, output = range(len(network.weights))
     incoming = sample
-    for layer in hidden:
-        _set_potential(network, layer, incoming, initial.hidden_latency, initial.hidden_spread)
-        network.weights[layer][...] *= initial.hidden_gain
+    for layer, weights in enumerate(network.weights):
+        kind = "output" if layer == len(network.weights) - 1 else "hidden"
+        wanted = {name.removeprefix(f"{kind}_"): value for name, value in initial}
+        if initial.divide_by == "potential":
+            _set_potential(network, layer, incoming, wanted["latency"], wanted["spread"])
+        else:
+            set_fluctuations(network, layer, incoming, wanted["mean"], wanted["spread"])
+        weights *= wanted["gain"]
         incoming = [layers[layer] for layers in network.propagate(sample)]
-    _set_potential(network, output, incoming, initial.output_latency, initial.output_spread)
-    network.weights[output][...] *= initial.output_gain
 
 
 def _set_potential(

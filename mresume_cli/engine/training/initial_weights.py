@@ -11,6 +11,8 @@ from mresume_cli.engine.settings import Settings, setting
 
 _LARGEST = 10**9  # far beyond any use, and far from overflow
 
+Divisor = Literal["sub_connections", "fan_in", "activity", "potential", "fluctuation"]
+
 
 class InitialWeights(Settings):
     """Weights are U(low, high) x gain / divisor.
@@ -21,11 +23,12 @@ class InitialWeights(Settings):
 
     low: float = setting(-0.2, "Lower end of the uniform draw.", ge=-_LARGEST)
     high: float = setting(0.8, "Upper end of the uniform draw.", le=_LARGEST)
-    divide_by: Literal["sub_connections", "fan_in", "activity", "potential"] = setting(
+    divide_by: Divisor = setting(
         "sub_connections",
         "The divisor: the sub-connections of one connection, all of a neuron's incoming weights, "
         "or whatever makes each neuron fire as often as wanted on the training patterns. "
-        "`potential` also shifts the draws, to give the latencies and spreads below.",
+        "`potential` also shifts the draws, to give the latencies and spreads below, and "
+        "`fluctuation` to give the means and spreads.",
     )
     hidden_gain: float = setting(
         1.0, "Multiplies the weights into hidden layers.", gt=0, le=_LARGEST
@@ -46,14 +49,25 @@ class InitialWeights(Settings):
         unit="ms",
         gt=0,
     )
+    hidden_mean: float = setting(
+        0,
+        "With `fluctuation`: a hidden neuron's mean potential over time.",
+        unit="thresholds",
+        ge=-_LARGEST,
+        le=_LARGEST,
+    )
     hidden_spread: float = setting(
         0.5,
-        "The standard deviation of that potential over the patterns.",
+        "The standard deviation of that potential: over the patterns, or with `fluctuation` over "
+        "time.",
         unit="thresholds",
         ge=0,
         le=_LARGEST,
     )
     output_latency: float = setting(7.0, "The same latency for an output.", unit="ms", gt=0)
+    output_mean: float = setting(
+        0.6, "The same mean for an output.", unit="thresholds", ge=-_LARGEST, le=_LARGEST
+    )
     output_spread: float = setting(
         0.02, "The same spread for an output.", unit="thresholds", ge=0, le=_LARGEST
     )
@@ -63,6 +77,10 @@ class InitialWeights(Settings):
         if self.high < self.low:
             raise ValueError(f"high ({self.high:g}) is below low ({self.low:g})")
         return self
+
+    @property
+    def needs_calibration(self) -> bool:
+        return self.divide_by not in ("sub_connections", "fan_in")
 
     def draw(
         self, sizes: Sequence[int], sub_connections: int, stream: np.random.Generator

@@ -58,10 +58,10 @@ class Training(Settings):
     min_accuracy: float = setting(
         0, "Convergence also needs this share classified correctly.", unit="%", ge=0, le=100
     )
-    error: Literal["van_rossum", "first_spike"] = setting(
+    error: Literal["van_rossum", "first_spike", "spike_count"] = setting(
         "van_rossum",
-        "The error of a response: the van Rossum D², or half the squared lateness of the first "
-        "spike in ms², as in SpikeProp.",
+        "The error of a response: the van Rossum D²; half the squared lateness of the first spike "
+        "in ms², as in SpikeProp; or half the squared difference in the number of spikes.",
     )
     tau_c: float = setting(
         10.0, "Time constant of the van Rossum distance.", unit="ms", symbol="τ_c", gt=0
@@ -127,6 +127,7 @@ class Training(Settings):
             outputs=int(net.size[-1]),
             tau=self.tau_c / net.dt,
             first_spike_only=self.error == "first_spike",
+            count_only=self.error == "spike_count",
             dt=net.dt,
             steps=net.steps,
             margin=Margin.of(net, self.margin) if self.margin else None,

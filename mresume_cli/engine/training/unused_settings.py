@@ -15,8 +15,8 @@ from mresume_cli.engine.training.validation import number_set_aside
 Switch = tuple[str, Callable[[Any], bool], str]
 
 SWITCHES: list[Switch] = [
-    ("network.hidden", not_, "*hidden_* learning.backpropagate"),
-    ("learning.hidden_rate", not_, "learning.backpropagate training.relative_hidden_rate"),
+    ("network.hidden", not_, "*hidden_* learning.backpropagate learning.kappa"),
+    ("learning.hidden_rate", not_, "*.backpropagate *.kappa training.relative_hidden_rate"),
     ("learning.a_plus", not_, "learning.tau_plus"),
     ("learning.a_minus", not_, "learning.tau_minus"),
     ("learning.non_hebbian", not_, "learning.non_hebbian_*"),
@@ -26,7 +26,7 @@ SWITCHES: list[Switch] = [
     ("training.validation", bool, "training.measured"),
     ("training.max_error", lambda bound: bound is None, "training.error_over"),
     ("training.min_accuracy", not_, "training.noisy_patterns"),
-    ("training.error", lambda name: name == "first_spike", "training.tau_c"),
+    ("training.error", lambda name: name != "van_rossum", "training.tau_c"),
     ("training.margin", bool, "training.error training.tau_c *.*target*"),
 ]
 

@@ -59,7 +59,8 @@ class BestWeights:
     def iterations_without_gain(self, iteration: int) -> int:
         """Judge the weights as `iteration` left them."""
         net, count = self._net, len(self._test[1].labels)
-        error = math.fsum(summed_responses(net, *self._test, 0.0, UNUSED_NOISE, count).errors)
+        responses = summed_responses(net, *self._test, 0.0, UNUSED_NOISE, count, classify=False)
+        error = math.fsum(responses.errors)
         if error <= self._least and np.isfinite(net.weights).all():
             self._improved_at = iteration if error < self._least else self._improved_at
             self._weights[:], self._least = net.weights, error

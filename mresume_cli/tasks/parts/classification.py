@@ -83,6 +83,9 @@ class Classification(Task):
     def class_names(self, trial_data: TrialData) -> list[str]:
         return self.classes()
 
+    def has_classes(self) -> bool:
+        return True
+
     def test_part(self) -> list[int] | None:
         """The samples that the data themselves set aside for testing."""
         return None

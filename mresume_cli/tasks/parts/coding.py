@@ -111,6 +111,12 @@ def on_grid(patterns: Sequence[Events], dt: float, steps: int) -> list[np.ndarra
     return encoded
 
 
+def trains_of(events: Events, neurons: int) -> list[np.ndarray]:
+    """Each neuron's times in order, as they were given: not on the grid."""
+    order = np.lexsort((events.times, events.neurons))
+    return np.split(events.times[order], np.searchsorted(events.neurons[order], range(1, neurons)))
+
+
 def no_targets(classes: int) -> list[np.ndarray]:
     """For training by a margin, which sets a target anew at each presentation."""
     return [np.empty((0, 2), np.int32)] * classes

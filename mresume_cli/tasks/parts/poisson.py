@@ -9,6 +9,7 @@ from mresume_cli.errors import InputError
 from mresume_cli.tasks.parts.trial_settings import NetworkShape, Problem
 
 MAX_ATTEMPTS = 10_000
+MAX_SPIKES = 200_000_000  # over all patterns
 MAX_RASTER = 200_000_000  # inputs x steps of one pattern
 
 
@@ -61,6 +62,11 @@ def raster_spikes(raster: np.ndarray) -> np.ndarray:
 
 def steps_in(time: float, dt: float) -> int:
     return int(to_steps(time, dt))
+
+
+def too_many_spikes(spikes: float) -> Iterator[Problem]:
+    if spikes > MAX_SPIKES:
+        yield "task.patterns", f"{spikes:,.0f} spikes is over the limit of {MAX_SPIKES:,}"
 
 
 def raster_problems(

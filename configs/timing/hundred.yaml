@@ -1,0 +1,2 @@
+title: A hundred patterns, each with a target train
+task: {name: random_targets, patterns: 100}

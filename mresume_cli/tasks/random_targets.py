@@ -1,0 +1,69 @@
+"""Precise timing: Poisson inputs, each pattern with Poisson target trains that are unrelated."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from mresume_cli.engine.settings import setting
+from mresume_cli.engine.spikes import Patterns, to_trains
+from mresume_cli.engine.streams import Streams
+from mresume_cli.tasks.contract import MAX_PATTERNS, TrialData
+from mresume_cli.tasks.parts.poisson import (
+    poisson_raster,
+    raster_problems,
+    raster_spikes,
+    steps_in,
+    too_many_spikes,
+)
+from mresume_cli.tasks.parts.precise_timing import Load, TimingTask
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
+
+
+class RandomTargets(TimingTask):
+    """A rate is the mean, dead time included."""
+
+    name: Literal["random_targets"] = setting("random_targets", "Random trains as precise targets.")
+    patterns: int = setting(30, "Input-target pairs.", ge=1, le=MAX_PATTERNS)
+    inputs: int = setting(100, "Input neurons.", symbol="n_i", ge=1)
+    outputs: int = setting(1, "Output neurons.", ge=1)
+    input_rate: float = setting(0.02, "Rate of each input.", unit="1/ms", symbol="r", gt=0)
+    min_interval: float = setting(3, "Least gap between spikes of an input.", unit="ms", ge=0)
+    target_rate: float = setting(0.02, "Rate of each target.", unit="1/ms", gt=0)
+    target_interval: float = setting(10, "Least gap between spikes of a target.", unit="ms", ge=0)
+    first_target: float = setting(15, "No target spike is earlier.", unit="ms", ge=0)
+
+    def sizes(self) -> tuple[int, int]:
+        return self.inputs, self.outputs
+
+    def load(self) -> Load:
+        given, wanted = self.inputs * self.input_rate, self.outputs * self.target_rate
+        return Load(self.patterns, self.outputs, self.span, given * self.span, wanted * self.span)
+
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
+        rates = {"input_rate": self.input_rate, "target_rate": self.target_rate}
+        yield from raster_problems(max(self.sizes()), self.span, rates, settings.network)
+        load = self.load()
+        yield from too_many_spikes(self.patterns * (load.input_spikes + load.target_spikes))
+        if self.input_rate * self.min_interval > 1:
+            yield "task.min_interval", "leaves no room for task.input_rate"
+        if self.target_rate * self.target_interval > 1:
+            yield "task.target_interval", "leaves no room for task.target_rate"
+        if self.first_target >= self.span:
+            yield "task.first_target", "must be earlier than task.span"
+
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+        dt, each = settings.network.dt, range(self.patterns)
+
+        def draw(neurons: int, rate: float, interval: float, start: float) -> np.ndarray:
+            gap, first = max(steps_in(interval, dt), 1), steps_in(start, dt)
+            chance = 1 / max(1 / (rate * dt) - (gap - 1), 1)
+            steps = steps_in(self.span, dt) - first
+            raster = poisson_raster(neurons, steps, chance, gap, streams.patterns)
+            return raster_spikes(np.pad(raster, ((0, 0), (first, 0))))
+
+        inputs = [draw(self.inputs, self.input_rate, self.min_interval, 0) for _ in each]
+        wanted = self.outputs, self.target_rate, self.target_interval, self.first_target
+        targets = [draw(*wanted) for _ in each]
+        trains = [to_trains(target, self.outputs, dt) for target in targets]
+        return TrialData(Patterns.of(inputs, targets, each), target_trains=trains)

@@ -1,0 +1,77 @@
+"""The capacity test of Gardner & Grüning (2016): a class is told by the time of a single spike."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from mresume_cli.engine.network import Network
+from mresume_cli.engine.settings import setting
+from mresume_cli.engine.spikes import Patterns, in_time_order, to_times
+from mresume_cli.engine.streams import Streams
+from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, TrialData
+from mresume_cli.tasks.parts.poisson import (
+    raster_problems,
+    spread_raster,
+    steps_in,
+    too_many_spikes,
+)
+from mresume_cli.tasks.parts.precise_timing import Load, TimingTask, responses_to
+from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
+
+ON_TIME = Measure("on_time_pct", "Patterns right [%]", False)
+
+
+class TimedClasses(TimingTask):
+    """Each input fires once, at random. The patterns are dealt to the classes in turn."""
+
+    name: Literal["timed_classes"] = setting("timed_classes", "Classes told by one spike's time.")
+    patterns: int = setting(28, "Input patterns.", ge=1, le=MAX_PATTERNS)
+    inputs: int = setting(200, "Input neurons.", symbol="n_i", ge=1)
+    classes: int = setting(5, "Classes, each with one target spike.", ge=1)
+    first_target: float = setting(40, "No target spike is earlier.", unit="ms", ge=0)
+    target_interval: float = setting(7, "Least gap between the classes' targets.", unit="ms", gt=0)
+    precision: float = setting(
+        1, "A pattern is right if the output fires once, this near its target.", unit="ms", ge=0
+    )
+
+    def sizes(self) -> tuple[int, int]:
+        return self.inputs, 1
+
+    def load(self) -> Load:
+        return Load(self.patterns, 1, self.span, self.inputs, 1)
+
+    def _room(self, dt: float) -> tuple[int, int]:
+        """The steps that a target may take, and the least gap between two."""
+        steps = steps_in(self.span, dt) - steps_in(min(self.first_target, self.span), dt)
+        return steps, max(steps_in(min(self.target_interval, self.span), dt), 1)
+
+    def problems(self, settings: TrialSettings) -> Iterator[Problem]:
+        yield from raster_problems(1, self.span, {}, settings.network)
+        yield from too_many_spikes(self.patterns * self.inputs)
+        steps, gap = self._room(settings.network.dt)
+        if (self.classes - 1) * gap >= steps:
+            yield "task.classes", "their targets do not fit between task.first_target and task.span"
+
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+        dt, stream = settings.network.dt, streams.patterns
+        fired = stream.integers(steps_in(self.span, dt), size=(self.patterns, self.inputs))
+        inputs = [in_time_order(np.column_stack([row, np.arange(self.inputs)])) for row in fired]
+        raster = spread_raster(np.array([self.classes]), *self._room(dt), stream)
+        steps = steps_in(self.first_target, dt) + np.flatnonzero(raster)
+        targets = [np.array([[step, 0]], np.int32) for step in steps]
+        patterns = Patterns.of(inputs, targets, np.arange(self.patterns) % self.classes)
+        return TrialData(patterns, target_trains=[[t] for t in to_times(steps, dt)[:, None]])
+
+    def measures(self) -> list[Measure]:
+        return [*super().measures(), ON_TIME]
+
+    def measure(
+        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
+    ) -> dict[str, float]:
+        right = [
+            len(fired) == 1 and abs(fired[0] - wanted[0]) <= self.precision + 1e-9
+            for (fired,), (wanted,) in responses_to(network, trial_data.train, trial_data)
+        ]
+        measured = super().measure(network, trial_data, settings, streams)
+        return measured | {ON_TIME.name: 100 * sum(right) / len(right)}
