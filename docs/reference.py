@@ -19,7 +19,10 @@ A class of settings takes keywords only, and returns an immutable object. Its pa
 [config keys](keys.md). `settings.model_copy(update={...})` gives a changed copy."""
 
 _HEADING = re.compile(r"(\w[\w ]*)\n-{3,}\n")
-_NOT_FOR_CALLERS = {"constants", "criterion", "metric", "draw"}  # the engine's side of settings
+_NOT_FOR_CALLERS = {  # the engine's side of settings
+    *("constants", "criterion", "metric", "draw", "for_training", "require_psp", "checked"),
+    *("data", "defaults_for_data", "time_scale", "sized_defaults", "natural_duration"),
+}
 
 
 def public_objects() -> Iterator[tuple[str, Any]]:

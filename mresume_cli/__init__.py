@@ -23,8 +23,11 @@ if TYPE_CHECKING:
     from mresume_cli.engine.training.initial_weights import InitialWeights as InitialWeights
     from mresume_cli.engine.training.loop import Training as Training
     from mresume_cli.engine.training.scaling import Scaling as Scaling
+    from mresume_cli.experiment.plugins import register as register
     from mresume_cli.models.estimator import SpikingClassifier as SpikingClassifier
     from mresume_cli.models.model_file import load_model as load_model
+    from mresume_cli.tasks.contract import Measure as Measure
+    from mresume_cli.tasks.contract import Task as Task
 
 # Imported on first use, so that `mresume --help` does not wait for Numba.
 _HOMES = {
@@ -34,6 +37,7 @@ _HOMES = {
     "Izhikevich": "engine.neurons.izhikevich",
     "LIF": "engine.neurons.lif",
     "LearningRule": "engine.rules.contract",
+    "Measure": "tasks.contract",
     "Network": "engine.network",
     "NeuronModel": "engine.neurons.contract",
     "ReSuMe": "engine.rules.resume",
@@ -44,7 +48,9 @@ _HOMES = {
     "calibrate": "engine.training.calibration",
     "correlation": "engine.correlation",
     "load_model": "models.model_file",
+    "register": "experiment.plugins",
     "setting": "engine.settings",
+    "Task": "tasks.contract",
     "Training": "engine.training.loop",
     "van_rossum": "engine.distance",
 }

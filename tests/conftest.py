@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from mresume_cli.cli import run_command
+from mresume_cli.experiment.schema import KINDS, refresh_keys
 
 
 class Ran(NamedTuple):
@@ -17,6 +18,15 @@ class Ran(NamedTuple):
     def rows(self):
         assert self.code == 0, self.err
         return list(csv.DictReader(io.StringIO(self.out)))
+
+
+@pytest.fixture(autouse=True)
+def forget_registered_classes():
+    before = [(classes, list(classes)) for _, classes in KINDS.values()]
+    yield
+    for classes, built_in in before:
+        classes[:] = built_in
+    refresh_keys()
 
 
 @pytest.fixture

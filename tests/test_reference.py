@@ -10,7 +10,7 @@ import mresume_cli
 from docs.reference import has_fields, parameters, public_objects, reference, section
 
 PUBLIC = dict(public_objects())
-NO_EXAMPLE_YET = {"HodgkinHuxley", "Izhikevich", "LIF", "SRM", "SpikingClassifier", "load_model"}
+NO_EXAMPLE_YET = {"SpikingClassifier", "load_model"}
 METHODS = [
     f"Network.{name}"
     for name, _ in inspect.getmembers(mresume_cli.Network, inspect.isroutine)

@@ -10,6 +10,7 @@ from mresume_cli.cli import options
 
 def _experiment_options(command: Any) -> Any:
     for option in (
+        options.plugins,
         options.dry_run,
         options.style,
         options.out,
@@ -26,24 +27,20 @@ def _experiment_options(command: Any) -> Any:
 
 def _run(
     config: str,
-    trials: int | None,
-    seed: int | None,
-    sets: tuple[str, ...],
     jobs: int | None,
     scheduler: str | None,
     out: Path | None,
     style: str,
     dry_run: bool,
-    vary: tuple[str, ...] = (),
+    **changes: Any,
 ) -> None:
     from mresume_cli.experiment.loading import load_experiment
     from mresume_cli.report import listings, run_files, summary
-    from mresume_cli.runner.continuing import keys_of_its_time
+    from mresume_cli.runner.continuing import stored_defaults
     from mresume_cli.runner.execution import execute
     from mresume_cli.runner.run_folder import default_folder
 
-    sets = (*keys_of_its_time(out), *sets)
-    experiment = load_experiment(config, sets=sets, vary=vary, trials=trials, seed=seed)
+    experiment = load_experiment(config, stored=stored_defaults(out), **changes)
     folder = out or default_folder(experiment)
     if dry_run:
         click.echo(listings.dry_run(experiment, str(folder), style), nl=False)
@@ -127,6 +124,7 @@ def list_configs() -> None:
 
 
 @click.command()
+@options.plugins
 def keys() -> None:
     """List every config key with its meaning, unit, default and symbol."""
     from mresume_cli.report import listings

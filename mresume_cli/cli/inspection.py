@@ -23,6 +23,7 @@ from mresume_cli.cli import options
     metavar="DIR",
     help="Draw a few patterns of each class, as patterns.png and .pdf in this folder.",
 )
+@options.plugins
 def inspect(source: str, sets: tuple[str, ...], style: str, out: Path | None) -> None:
     """Read DATA exactly as train would, and say what was found. Nothing is simulated.
 

@@ -1,5 +1,7 @@
 """Flags that several commands share."""
 
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
 
 import click
@@ -34,6 +36,28 @@ style = click.option(
     default="markdown",
     help="Format of the table on stdout.",
 )
+
+
+def plugins(command: Callable[..., None]) -> Callable[..., None]:
+    """Add `--plugin`, and run the command with those files and any installed plug-ins loaded."""
+
+    @click.option(
+        "--plugin",
+        "files",
+        multiple=True,
+        type=click.Path(exists=True, dir_okay=False, path_type=Path),
+        help="A Python file with rules, neuron models or tasks of your own. May be repeated.",
+    )
+    @wraps(command)
+    def with_plugins(files: tuple[Path, ...], **arguments: object) -> None:
+        from mresume_cli.experiment.plugins import loaded
+
+        with loaded(files):
+            command(**arguments)
+
+    return with_plugins
+
+
 dry_run = click.option(
     "--dry-run", is_flag=True, help="Check everything, show the config and the points, and stop."
 )

@@ -14,6 +14,7 @@ from mresume_cli.cli import options
 @options.out
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in --out.")
 @options.style
+@options.plugins
 def train(
     source: str,
     sets: tuple[str, ...],
@@ -60,6 +61,7 @@ def train(
     help="A key that says how to read DATA, such as task.time_unit, if not as in training.",
 )
 @options.style
+@options.plugins
 def predict(model: Path, data: Path, sets: tuple[str, ...], style: str) -> None:
     """Print the class and the output spike times of each sample in DATA.
 

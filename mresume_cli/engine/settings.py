@@ -34,7 +34,13 @@ class Settings(BaseModel):
 
 
 def setting(default: Any, meaning: str, *, unit: str = "", symbol: str = "", **bounds: Any) -> Any:
-    """A field with what the key reference prints: meaning, unit and the paper's symbol."""
+    """Return a field with this `default`, and the `meaning`, `unit` and `symbol` that keys show.
+
+    `bounds` are pydantic's: `gt`, `ge`, `lt` and `le`.
+
+    >>> setting(5.0, "Decay of the trace.", unit="ms", gt=0).default
+    5.0
+    """
     return Field(
         default, description=meaning, json_schema_extra={"unit": unit, "symbol": symbol}, **bounds
     )

@@ -10,20 +10,31 @@ from functools import cache, cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mresume_cli.data.keys import SpikeKeys, TableKeys
 from mresume_cli.data.reuse import sharing_reads
 from mresume_cli.engine.compiled.cache import source_digest
 from mresume_cli.errors import InputError
-from mresume_cli.experiment.config_files import find_config
+from mresume_cli.experiment.config_files import BUNDLED, find_config
 from mresume_cli.experiment.extending import Draft, read_config
-from mresume_cli.experiment.schema import MAX_TRIALS, TEXT_KEYS, Config, flat_values
+from mresume_cli.experiment.plugins import classes_of, digests
+from mresume_cli.experiment.schema import CHOICES, MAX_TRIALS, TAGS, TEXT_KEYS, Config, flat_values
 from mresume_cli.experiment.sweep import VARIANT, Link, parse_vary
-from mresume_cli.experiment.task_defaults import implied_targets, without_task_defaults
+from mresume_cli.experiment.task_defaults import (
+    defaults_name,
+    implied_targets,
+    without_task_defaults,
+)
 from mresume_cli.experiment.validation import validate
-from mresume_cli.experiment.values import Values, overlay, parse_set
-from mresume_cli.experiment.yaml_nodes import Node
+from mresume_cli.experiment.values import Values, choice_in, overlay, parse_set
+from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
 
 logger = logging.getLogger("mresume")
 
+DATA_PATHS = ("task.file", "task.trial_table")
+_READING_KEYS = {
+    *DATA_PATHS,
+    *(f"task.{k}" for k in SpikeKeys.model_fields | TableKeys.model_fields),
+}
 _MAX_PROBLEMS_SHOWN = 25
 
 
@@ -43,8 +54,11 @@ class Point(NamedTuple):
 
 
 def _deciding_values(config: Config) -> dict[str, Any]:
-    """Data count by their content, and more trials only extend a row."""
-    return flat_values(config) | {"trials": None, "task.file": config.task.data_digest()}
+    """Data count by their content and not their path, and more trials only extend a row."""
+    values = flat_values(config) | {"trials": None}
+    if digest := config.task.data_digest():
+        values |= {key: digest for key in DATA_PATHS if values.get(key)}
+    return values
 
 
 def _row_seed(config: Config, varied: Iterable[str]) -> int:
@@ -70,20 +84,18 @@ class Experiment:
         return sum(point.config.trials for point in self.points)
 
     @cached_property
+    def plugins(self) -> dict[str, str]:
+        return digests({cls for point in self.points for cls in classes_of(point.config)})
+
+    @cached_property
     def fingerprint(self) -> str:
         """Of the rows, their data and the code."""
-        return fingerprint_of(self, code_digest())
-
-
-def fingerprint_of(experiment: Experiment, code: str, keys: Sequence[list[str]] = ()) -> str:
-    """As other `code` would have taken it, if that knew only these `keys` of each row."""
-    digest = hashlib.sha256(code.encode())
-    for row, (swept, config, seed) in enumerate(experiment.points):
-        values = _deciding_values(config) | {"seed": seed}
-        if keys:
-            values = {key: values[key] for key in [*keys[row], "task.file"] if key in values}
-        digest.update(json.dumps([sorted(swept), swept.get(VARIANT), values]).encode())
-    return digest.hexdigest()[:12]
+        digest = hashlib.sha256(" ".join([code_digest(), *sorted(self.plugins.values())]).encode())
+        for swept, config, seed in self.points:
+            values = _deciding_values(config) | {"seed": seed}
+            row = [sorted(swept), swept.get(VARIANT), values, config.task.data_digest()]
+            digest.update(json.dumps(row).encode())
+        return digest.hexdigest()[:12]
 
 
 def _follow_links(values: Values, links: dict[str, Link], reference: str) -> Values:
@@ -104,13 +116,41 @@ def _follow_links(values: Values, links: dict[str, Link], reference: str) -> Val
     return values
 
 
-def _points(draft: Draft, reference: str, problems: list[str]) -> list[Point]:
+def _own_keys(values: Values, stated: list[Values]) -> Values:
+    """Where rows differ in their rule, model or task, each leaves out the keys of the others."""
+    for section, choices in CHOICES.items():
+        tag = f"{section}.{TAGS[section]}"
+        names = {choice_in(each, section) for each in stated if tag in each} & choices.keys()
+        if own := choices.get(choice_in(values, section)):
+            foreign = {field for name in names for field in choices[name].model_fields}
+            dropped = {f"{section}.{field}" for field in foreign - own.model_fields.keys()}
+            values = {key: node for key, node in values.items() if key not in dropped}
+    return values
+
+
+def _over_stored(values: Values, stored: dict[str, Any], reference: str) -> Values:
+    """What a run folder holds stands in for the defaults of users' data, which may have changed."""
+    if not defaults_name(values):
+        return values
+    stored = {k: v for k, v in stored.items() if "." in k and k not in _READING_KEYS}
+    nodes = parse_yaml(json.dumps(stored, ensure_ascii=False), "run.json", [], BUNDLED).value
+    today = flat_values(config) if (config := validate(values, reference, [])) else {}
+    if kept := [f"{k}={v}" for k, v in stored.items() if k not in values and today.get(k) != v]:
+        logger.warning(f"In place of today's defaults, the run folder has {', '.join(kept)}.")
+    return overlay(nodes, values)
+
+
+def _points(
+    draft: Draft, stored: Sequence[dict[str, Any]], reference: str, problems: list[str]
+) -> list[Point]:
     sweep, points = draft.sweep, []
     stated = [*sweep.variants.values(), *(step for axis in sweep.axes for step in axis.steps)]
     shared = draft.values | implied_targets(draft.values, stated)
-    for variant, swept in sweep.points():
+    for row, (variant, swept) in enumerate(sweep.points()):
         changes = sweep.variants[variant] if variant is not None else {}
-        values = _follow_links(overlay(overlay(shared, changes), swept), sweep.links, reference)
+        values = _own_keys(overlay(overlay(shared, changes), swept), stated) | changes | swept
+        values = _over_stored(values, stored[row], reference) if row < len(stored) else values
+        values = _follow_links(values, sweep.links, reference)
         found: list[str] = []
         if config := validate(values, reference, found):
             # `trials` has a column in every table.
@@ -158,6 +198,7 @@ def load_experiment(
     vary: Sequence[str] = (),
     trials: int | None = None,
     seed: int | None = None,
+    stored: Sequence[dict[str, Any]] = (),
 ) -> Experiment:
     """Read a config by path or bundled name. Raises one `InputError` that lists every problem."""
     problems: list[str] = []
@@ -165,7 +206,7 @@ def load_experiment(
     try:
         draft = _read(reference, changes, vary, problems)
         with sharing_reads():
-            points = _points(draft, reference, problems)
+            points = _points(draft, stored, reference, problems)
     except InputError as error:
         problems.append(str(error))
     if problems:

@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 from pydantic.fields import FieldInfo
 
 from mresume_cli.engine.neurons import NEURON_MODELS
+from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules import LEARNING_RULES
+from mresume_cli.engine.rules.contract import LearningRule
 from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.tasks import TASKS
 from mresume_cli.tasks.contract import Task
@@ -40,11 +42,12 @@ class Config(TrialSettings):
 
 # Sections whose keys depend on one of them, the tag.
 TAGS = {"task": "name", "neuron": "model", "learning": "rule"}
-CHOICES: dict[str, dict[str, type[Settings]]] = {
-    "task": by_tag(TASKS, "name"),
-    "neuron": by_tag(NEURON_MODELS, "model"),
-    "learning": by_tag(LEARNING_RULES, "rule"),
+KINDS: dict[str, tuple[type[Settings], list[Any]]] = {
+    "task": (Task, TASKS),
+    "neuron": (NeuronModel, NEURON_MODELS),
+    "learning": (LearningRule, LEARNING_RULES),
 }
+CHOICES = {section: by_tag(classes, TAGS[section]) for section, (_, classes) in KINDS.items()}
 SECTIONS: dict[str, dict[str, type[Settings]]] = {
     name: CHOICES.get(name) or {"": type(Config.model_fields[name].default)}
     for name in ("task", "network", "neuron", "weights", "learning", "scaling", "training")
@@ -62,15 +65,27 @@ def _fields() -> Iterator[tuple[str, FieldInfo]]:
                 yield f"{section}.{name}", field
 
 
-KEYS = dict(_fields())
-
-
 def _holds_text(annotation: Any) -> bool:
     return annotation is str or any(map(_holds_text, get_args(annotation)))
 
 
-# Their values are taken as written: a column named 007 or 1:3 is neither a number nor a range.
-TEXT_KEYS = {key for key, field in KEYS.items() if _holds_text(field.annotation)}
+_BUILT_IN_KEYS = dict(_fields())
+KEYS: dict[str, FieldInfo] = {}
+TEXT_KEYS: set[str] = set()  # taken as written: a column named 007 or 1:3 is no number or range
+
+
+def refresh_keys() -> None:
+    """After a change to `KINDS`. The tables are filled in place, as other modules hold them."""
+    for section, (_, classes) in KINDS.items():
+        CHOICES[section].clear()
+        CHOICES[section].update(by_tag(classes, TAGS[section]))
+    KEYS.clear()
+    KEYS.update(dict(_fields()) | _BUILT_IN_KEYS)
+    TEXT_KEYS.clear()
+    TEXT_KEYS.update(key for key, field in KEYS.items() if _holds_text(field.annotation))
+
+
+refresh_keys()
 
 
 def unknown_key(key: str) -> str:

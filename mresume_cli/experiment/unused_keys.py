@@ -4,10 +4,9 @@ import logging
 from operator import not_
 
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.training.unused_settings import SWITCHES, Switch, unused
-from mresume_cli.experiment.config_files import BUNDLED
+from mresume_cli.engine.training.unused_settings import Switch, switches_for, unused
 from mresume_cli.experiment.schema import Config, flat_values
-from mresume_cli.experiment.values import Values
+from mresume_cli.experiment.values import Values, is_bundled
 
 logger = logging.getLogger("mresume")
 
@@ -18,7 +17,7 @@ _AFTER_A_SPIKE = "neuron.tau_r neuron.afterpotential neuron.v_reset neuron.[cd] 
 def _switches(config: Config) -> list[Switch]:
     shape, has_teacher = config.network, config.task.name == "teacher"  # its weights stay as drawn
     return [
-        *SWITCHES,
+        *switches_for(config.learning),
         ("network.sub_connections", lambda count: count == 1, "network.delay_step"),
         ("network.refractory", lambda period: period >= shape.window, _AFTER_A_SPIKE),
         (
@@ -47,11 +46,7 @@ def _switches(config: Config) -> list[Switch]:
 
 def warn_of_unused_keys(given: Values, config: Config) -> None:
     """A bundled config states many keys that a user's change may switch off; those pass."""
-    stated = [
-        key
-        for key, node in given.items()
-        if node.origin.startswith("--") or not node.folder.resolve().is_relative_to(BUNDLED)
-    ]
+    stated = [key for key, node in given.items() if not is_bundled(node)]
     for key, reason in unused(
         stated,
         flat_values(config),

@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from mresume_cli.engine.compiled.cache import is_plugin_code
 from mresume_cli.errors import InputError
+from mresume_cli.experiment.config_files import BUNDLED
 from mresume_cli.experiment.schema import CHOICES, KEYS, SECTIONS, TAGS, TEXT_KEYS, unknown_key
 from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
 
@@ -40,15 +42,25 @@ def choice_in(values: Values, section: str) -> str:
     return str(node.plain()) if node else next(iter(CHOICES[section]))
 
 
+def is_bundled(node: Node) -> bool:
+    return not node.origin.startswith("--") and node.folder.resolve().is_relative_to(BUNDLED)
+
+
 def overlay(earlier: Values, changes: Values) -> Values:
-    """`changes` win. Choosing another task, model or rule drops the keys only the old one has."""
+    """`changes` win. Choosing another task, model or rule drops the keys only the old one has.
+
+    A plug-in may give a key another meaning, so it takes no bundled value of an unrelated class.
+    """
     result = earlier | changes
     for section, choices in CHOICES.items():
         old, new = (choices.get(choice_in(values, section)) for values in (earlier, result))
         if old and new and old is not new:
-            for name in old.model_fields.keys() - new.model_fields.keys():
-                if f"{section}.{name}" not in changes:
-                    result.pop(f"{section}.{name}", None)
+            unrelated = is_plugin_code(new) and not issubclass(new, old)
+            for name in old.model_fields:
+                node = earlier.get(key := f"{section}.{name}")
+                stays = name in new.model_fields and not (unrelated and node and is_bundled(node))
+                if not stays and key not in changes:
+                    result.pop(key, None)
     return result
 
 

@@ -1,11 +1,15 @@
 """The unit of work that every back end runs: a few trials of one row."""
 
+import pickle
+import threading
 import time
 from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment, Point
+from mresume_cli.experiment.plugin_files import SOURCES
+from mresume_cli.experiment.plugins import classes_of, digests, explaining, packages_of, use_sources
 from mresume_cli.runner.manifest import library_versions
 from mresume_cli.runner.records import Key, Record
 from mresume_cli.trials.tracing import run_traced_trial
@@ -13,6 +17,7 @@ from mresume_cli.trials.trial import run_trial
 
 _SECONDS_PER_BATCH = 0.1  # long enough to hide the cost of sending, short enough to share out
 _LARGEST_BATCH = 50
+_IMPORTING = threading.Lock()  # a Dask worker may have several threads
 
 
 class Batch(NamedTuple):
@@ -37,13 +42,37 @@ def _record(point: Point, index: int) -> Record:
 
 def run_batch(batch: Batch) -> Finished:
     started, records = time.perf_counter(), []
+    packages = packages_of(classes_of(batch.point.config))
     for index in batch.trials:
         try:
-            records.append({"row": batch.row, "trial": index} | _record(batch.point, index))
+            with explaining(packages):
+                records.append({"row": batch.row, "trial": index} | _record(batch.point, index))
         except InputError as error:
             label = "".join(f"{key}={value}, " for key, value in batch.point.swept.items())
             raise InputError(f"{label}trial {index}: {error}") from None
     return Finished(records, time.perf_counter() - started, library_versions())
+
+
+def pack(batch: Batch) -> bytes:
+    """For another process, which must import the plug-ins before it can read the batch."""
+    return pickle.dumps((SOURCES, digests(classes_of(batch.point.config)), pickle.dumps(batch)))
+
+
+def run_packed(packed: bytes) -> Finished:
+    sources, expected, content = pickle.loads(packed)
+    try:
+        with _IMPORTING, explaining():
+            use_sources(sources)
+            batch = pickle.loads(content)
+            found = digests(classes_of(batch.point.config))
+    except (ImportError, AttributeError):
+        found = None
+    if found != expected:
+        raise InputError(
+            f"a worker lacks the plug-in {', '.join(expected)}, or has other code for it; "
+            "install the same version, and restart the workers"
+        )
+    return run_batch(batch)
 
 
 class Batcher:

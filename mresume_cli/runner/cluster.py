@@ -14,7 +14,7 @@ from typing import Any
 from mresume_cli import __version__
 from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.loading import code_digest
-from mresume_cli.runner.batches import Batch, Finished
+from mresume_cli.runner.batches import Batch, Finished, pack
 
 logger = logging.getLogger("mresume")
 
@@ -29,13 +29,13 @@ def _remote_function() -> Callable[[str, bytes | None], Any]:
         try:
             from mresume_cli import __version__ as version
             from mresume_cli.experiment.loading import code_digest as digest
-            from mresume_cli.runner.batches import run_batch
+            from mresume_cli.runner import batches
         except ImportError as error:
             return f"no usable mresume ({error})"
         if (found := f"mresume {version} (code {digest()[:12]})") != expected:
             return found
         try:
-            return batch and pickle.dumps(run_batch(pickle.loads(batch)))
+            return batch and pickle.dumps(batches.run_packed(batch))
         except ValueError as error:
             return pickle.dumps(error)
 
@@ -115,7 +115,7 @@ def _gather(client: Any, batches: Iterable[Batch]) -> Generator[Finished, None, 
             continue
         room = max(0, _BATCHES_PER_THREAD * sum(threads.values()) - len(running))
         for batch in islice(waiting, room):
-            running.add(client.submit(remote, expected, pickle.dumps(batch), pure=False))
+            running.add(client.submit(remote, expected, pack(batch), pure=False))
         if not running:
             return
         try:

@@ -1,11 +1,21 @@
-"""Whether a run may go on in a folder, and what it inherits there."""
+"""Whether a run may go on in a folder, and what it inherits there.
+
+A folder is the same experiment if its rows have the same values. If other simulation code ran its
+trials, some of them must also repeat.
+"""
 
 import logging
+from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
 
 from mresume_cli.errors import InputError
-from mresume_cli.experiment.loading import Experiment, code_digest, fingerprint_of
-from mresume_cli.experiment.schema import dotted
+from mresume_cli.experiment.loading import DATA_PATHS, Experiment, code_digest
+from mresume_cli.experiment.schema import CHOICES, TAGS, Config, flat_values, nested_values
+from mresume_cli.experiment.sweep import VARIANT
 from mresume_cli.runner.manifest import MANIFEST, Manifest, manifest_of, read_manifest, row_values
 from mresume_cli.runner.records import Record, difference, name_of
 from mresume_cli.runner.results import read_saved
@@ -15,30 +25,43 @@ from mresume_cli.trials.trial import run_trial
 logger = logging.getLogger("mresume")
 
 _ADVICE = "nothing was changed; choose another --out, or remove the folder"
+_REPEATS_ON_DATA = 5  # a changed sample shows only in trials that do not hold it out
 
 
-def _same_in_format_1(held: Manifest, experiment: Experiment) -> bool:
-    """Whether the code that made `held` would have called this the same experiment."""
-    if held["format_version"] != 1 or len(held["rows"]) != len(experiment.points):
-        return False
-    keys = [list(row_values(held, row)) for row in range(len(held["rows"]))]
-    chosen = [dotted(p.config.model_dump(exclude_defaults=True)) for p in experiment.points]
-    no_new_key = all(set(now) <= set(then) for now, then in zip(chosen, keys, strict=True))
-    return no_new_key and held["fingerprint"] == fingerprint_of(experiment, held["code"], keys)
+def _stored_values(held: Manifest, row: int) -> dict[str, Any]:
+    """One row's values, with the default of any key that was added since."""
+    nested = nested_values(row_values(held, row))
+    try:
+        for section, choices in CHOICES.items():  # leave out the keys of the first row's choice
+            fields = choices[nested[section][TAGS[section]]].model_fields
+            nested[section] = {name: v for name, v in nested[section].items() if name in fields}
+        return flat_values(Config.model_validate(nested))
+    except (KeyError, ValidationError):
+        return {}
 
 
-def keys_of_its_time(folder: Path | None) -> list[str]:
-    """A run on a user's data that was begun in format 1 had the defaults for fixed targets."""
-    if folder and (folder / MANIFEST).is_file():
-        held = read_manifest(folder)
-        fixed = all(
-            not row_values(held, n).get("training.margin") for n in range(len(held["rows"]))
-        )
-        own_data = held["config"]["task"]["name"] in ("table", "spikes")
-        if own_data and fixed and held.get("begun_in_format", 1) == 1:
-            logger.info(f"{folder} was begun with fixed targets; taking training.margin=null.")
-            return ["training.margin=null"]
-    return []
+def stored_defaults(folder: Path | None) -> list[dict[str, Any]]:
+    """Each row's values, if other code began the folder: its defaults may have differed."""
+    if not folder or not (folder / MANIFEST).is_file():
+        return []
+    held = read_manifest(folder)
+    rows = range(len(held["rows"])) if held["begun_by"] != code_digest() else ()
+    return [_stored_values(held, row) for row in rows]
+
+
+def _differences(held: Manifest, experiment: Experiment) -> Iterator[str]:
+    if len(held["rows"]) != len(experiment.points):
+        yield f"it has {len(held['rows'])} rows"
+    for number, (row, point) in enumerate(zip(held["rows"], experiment.points, strict=False)):
+        stored, data = _stored_values(held, number), point.config.task.data_digest()
+        for key, value in flat_values(point.config).items():
+            if key not in ("trials", *DATA_PATHS * bool(data)) and stored.get(key) != value:
+                yield f"its {key} is {row_values(held, number).get(key, stored.get(key))}"
+        if row.get("data", data) != data:
+            yield "its data differ"
+        labels = [(set(swept), swept.get(VARIANT)) for swept in (row["swept"], point.swept)]
+        if labels[0] != labels[1] or row.get("seed", point.seed) != point.seed:
+            yield "it varies other keys"
 
 
 def held_run(folder: Path, experiment: Experiment) -> Manifest | None:
@@ -48,24 +71,33 @@ def held_run(folder: Path, experiment: Experiment) -> Manifest | None:
             raise InputError(f"{folder}: holds {taken[0]} but is not a run folder; {_ADVICE}")
         return None
     held = read_manifest(folder)
-    if held["fingerprint"] != experiment.fingerprint and not _same_in_format_1(held, experiment):
-        same_code = held["code"] == code_digest()
-        what = "another experiment" if same_code else "a run by other simulation code"
-        raise InputError(f"{folder}: holds {what} ({held['name']}); {_ADVICE}")
+    plugins = held["plugins"]
+    if plugins and sorted(plugins.values()) != sorted(experiment.plugins.values()):
+        names = ", ".join(plugins)
+        raise InputError(f"{folder}: holds a run by other plug-in code ({names}); {_ADVICE}")
+    if differs := next(_differences(held, experiment), None):
+        code = " by other simulation code" * (held["code"] != code_digest())
+        raise InputError(
+            f"{folder}: holds another experiment{code} ({held['name']}: {differs}); {_ADVICE}"
+        )
     return held
 
 
 def _check_repeats(folder: Path, experiment: Experiment, records: list[Record]) -> None:
-    """Run one trial of each row again: the code has changed, and should have changed nothing."""
-    for row, record in {record["row"]: record for record in reversed(records)}.items():
-        _, config, seed = experiment.points[row]
+    """Run trials of each row again: the code has changed, and should have changed nothing."""
+    repeated: Counter[int] = Counter()
+    for record in records:
+        _, config, seed = experiment.points[row := record["row"]]
+        repeated[row] += 1
+        if repeated[row] > (_REPEATS_ON_DATA if config.task.data() else 1):
+            continue
         if difference(run_trial(config.task, config, seed, record["trial"]).record, record):
             raise InputError(
                 f"{folder}: holds a run by other simulation code, and "
                 f"{name_of((row, record['trial']))} does not repeat; {_ADVICE}"
             )
     logger.warning(
-        f"{folder} was begun by earlier simulation code. One trial of each row was run again and "
+        f"{folder} was begun by earlier simulation code. Trials of each row were run again and "
         "repeated, so its trials are kept."
     )
 
@@ -82,11 +114,10 @@ def take_over(folder: Path, experiment: Experiment) -> tuple[Manifest, list[Reco
                 f"{saved[row, trial].place}: the only copy of {name_of((row, trial))} would be "
                 f"lost to a run with fewer trials; {_ADVICE}"
             )
-    if saved and held["fingerprint"] != experiment.fingerprint:
+    if saved and held["code"] != code_digest():
         _check_repeats(folder, experiment, [record for record, _ in saved.values()])
-        held["versions"] |= {"code": held["code"]}
-    if journal.records:
-        manifest["versions"] = held["versions"]
-        manifest["other_versions"] = held.get("other_versions", [])
-        manifest["begun_in_format"] = held.get("begun_in_format", 1)
+    manifest["begun_by"] = held["begun_by"]
+    if journal.records:  # they bear its fingerprint, and lack any measure that was added since
+        kept = "fingerprint", "measures", "versions", "other_versions", "begun_in_format"
+        manifest |= {key: held[key] for key in kept}
     return manifest, journal.records

@@ -6,9 +6,12 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from pathlib import Path
 
+import numpy as np
 from tqdm import tqdm
 
 from mresume_cli.engine.network import Network
+from mresume_cli.engine.rules.contract import LearningRule, Presentation
+from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import RunError
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.runner.batches import Batcher, Finished, run_batch
@@ -22,14 +25,27 @@ from mresume_cli.runner.run_folder import locked
 logger = logging.getLogger("mresume")
 
 
+class _NoChange(LearningRule):
+    """All rules in NumPy share their machine code, and a user's may not suit a toy network."""
+
+    rule: str = "none"
+
+    def update(self, seen: Presentation) -> list[np.ndarray]:
+        return [0 * w for w in seen.weights]
+
+
 def _compile_once(experiment: Experiment) -> None:
     """Fill the cache of machine code here, where the wait can be announced and interrupted."""
     kinds = {(type(c.neuron), type(c.learning)): c for _, c, _ in experiment.points}
     for config in kinds.values():
-        network = Network([[[[0.0]]]], neuron=config.neuron)
+        shape = config.network
+        weights = [[[[0.0]]]] * (len(shape.hidden) + 1)
+        network = Network(weights, shape.dt, shape.window, neuron=config.neuron)
+        patterns = network.patterns([[[0.0]]], [[[0.0]]])
+        rule = _NoChange() if config.learning.is_in_numpy() else config.learning
         brief = config.training.model_copy(update={"max_iterations": 1})
-        network.train([[[0.0]]], [[[1.0]]], learning=config.learning, training=brief)
-        network.evaluate(network.patterns([[[0.0]]], [[[1.0]]]))
+        network.fit(patterns, rule, config.scaling, brief, Streams(0))
+        network.evaluate(patterns)
         network.simulate([[0.0]])
 
 
@@ -109,7 +125,7 @@ def execute(
         manifest, records = take_over(folder, experiment)
         write_manifest(folder, manifest)
         try:
-            with closing(Journal(folder / JOURNAL, experiment.fingerprint)) as journal:
+            with closing(Journal(folder / JOURNAL, manifest["fingerprint"])) as journal:
 
                 def save(finished: Finished) -> None:
                     if _note_versions(manifest, finished.versions, first=not records):

@@ -41,7 +41,7 @@ def _parse(body: bytes, place: str, manifest: Manifest) -> tuple[Saved, bool]:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{place}: not valid JSON: {error}") from None
     stamp = content.pop("run", None) if isinstance(content, dict) else None
-    from_format_1 = stamp is None and manifest.get("begun_in_format", 1) == 1
+    from_format_1 = stamp is None and manifest["begun_in_format"] == 1
     if stamp != manifest["fingerprint"] and not from_format_1:
         raise InputError(
             f"{place}: this trial is another run's ({stamp or 'of format version 1'}), and "

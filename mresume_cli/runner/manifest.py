@@ -22,7 +22,7 @@ logger = logging.getLogger("mresume")
 
 Manifest: TypeAlias = dict[str, Any]
 
-MANIFEST, RUN_FORMAT, RUN_FORMAT_VERSION = "run.json", "mresume run", 2
+MANIFEST, RUN_FORMAT, RUN_FORMAT_VERSION = "run.json", "mresume run", 3
 
 # The figure of accuracy against jitter reads these.
 _TEACHER_KEYS = ("task.patterns", "task.test_jitters", "task.test_patterns")
@@ -45,6 +45,7 @@ class _Row(Schema):
     swept: dict[str, Any]
     trials: int = Field(ge=1)
     changes: dict[str, Any]
+    data: str = ""
 
 
 class _Manifest(Schema):
@@ -53,9 +54,11 @@ class _Manifest(Schema):
     status: Literal["running", "interrupted", "failed", "completed"]
     fingerprint: str
     code: str
+    begun_by: str
+    plugins: dict[str, str]
     versions: _Versions
-    other_versions: list[_Versions] = Field(default_factory=list)
-    begun_in_format: int = 1
+    other_versions: list[_Versions]
+    begun_in_format: int
     seed: int
     config: dict[str, Any]
     axes: list[list[str]]
@@ -89,6 +92,7 @@ def manifest_of(experiment: Experiment, status: str) -> Manifest:
             "swept": swept,
             "trials": config.trials,
             "seed": seed,
+            "data": config.task.data_digest(),
             "changes": {k: v for k, v in flat_values(config).items() if first.get(k, ...) != v},
         }
         for swept, config, seed in experiment.points
@@ -103,6 +107,8 @@ def manifest_of(experiment: Experiment, status: str) -> Manifest:
         "status": status,
         "fingerprint": experiment.fingerprint,
         "code": code_digest(),
+        "begun_by": code_digest(),
+        "plugins": experiment.plugins,
         "versions": library_versions(),
         "other_versions": [],
         "seed": first["seed"],
@@ -142,6 +148,8 @@ def _check_config(path: Path, manifest: Manifest) -> None:
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     manifest = read_versioned(path, RUN_FORMAT, RUN_FORMAT_VERSION)
+    added = {"other_versions": [], "begun_in_format": 1, "plugins": {}, "begun_by": ""}
+    manifest |= {key: value for key, value in added.items() if key not in manifest}
     check_schema(_Manifest, manifest, str(path))
     _check_config(path, manifest)
     return manifest
@@ -152,7 +160,7 @@ def write_manifest(folder: Path, manifest: Manifest) -> None:
 
 
 def warn_of_mixed_versions(manifest: Manifest) -> None:
-    every = [manifest["versions"], *manifest.get("other_versions", [])]
+    every = [manifest["versions"], *manifest["other_versions"]]
     found = {name: dict.fromkeys(v[name] for v in every if name in v) for name in every[0]}
     if mixed := [f"{name} {' and '.join(held)}" for name, held in found.items() if len(held) > 1]:
         logger.warning(

@@ -85,7 +85,9 @@ def check_schema(
         first = error.errors()[0]
     key = ".".join(map(str, first["loc"]))
     cause = "is missing" if first["type"] == "missing" else cause_of(first)
-    if not isinstance(first["input"], dict | list):
+    if first["type"] == "union_tag_invalid":
+        cause = f"{first['ctx']['tag']!r} is unknown; if it is a plug-in's, give --plugin FILE"
+    elif not isinstance(first["input"], dict | list):
         cause += f", got {first['input']!r:.60}"
     raise InputError(": ".join(filter(None, [place, key, cause])))
 

@@ -4,17 +4,18 @@ import logging
 import os
 import signal
 import threading
-import time
 import warnings
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from multiprocessing import resource_tracker
+from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import cache
+from multiprocessing import Pipe, resource_tracker
+from typing import Any
 
 import joblib
 from joblib.externals.loky.process_executor import BrokenProcessPool
 
 from mresume_cli.errors import RunError
-from mresume_cli.runner.batches import Batch, Finished, run_batch
+from mresume_cli.runner.batches import Batch, Finished, pack, run_packed
 
 logger = logging.getLogger("mresume")
 
@@ -28,13 +29,19 @@ def allotted_cpus() -> int:
     return max(1, min(cpus, int(slurm))) if slurm.isdecimal() else cpus
 
 
-def _serve(parent: int) -> None:
+@cache
+def _lifeline() -> tuple[Any, Any]:
+    """A pipe that only this process can write to. Any system closes it when we die."""
+    return Pipe(duplex=False)
+
+
+def _serve(lifeline: Any) -> None:
     """Leave Ctrl-C to the parent, and exit if it dies without stopping us."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -64,13 +71,13 @@ def _in_one_pool(batches: Iterable[Batch], jobs: int) -> Generator[Finished, Non
             batch_size=1,
             max_nbytes=None,
             initializer=_serve,
-            initargs=(os.getpid(),),
+            initargs=_lifeline()[:1],
         ) as parallel,
     ):
         warnings.filterwarnings("ignore", module="joblib")  # about tasks that we cancel
         with ExitStack() as stack:
             with _deferring_ctrl_c():
-                results = parallel(joblib.delayed(run_batch)(batch) for batch in batches)
+                results = parallel(joblib.delayed(run_packed)(pack(batch)) for batch in batches)
                 stack.enter_context(closing(results))
             yield from results
 

@@ -11,7 +11,8 @@ from mresume_cli.tasks.timed_classes import TimedClasses
 from mresume_cli.tasks.xor import Xor
 from mresume_cli.tasks.yin_yang import YinYang
 
-TASKS: tuple[type[Task], ...] = (
+# The first is the default, and plug-ins are appended.
+TASKS: list[type[Task]] = [
     Xor,
     Iris,
     SpikeTrainXor,
@@ -21,4 +22,4 @@ TASKS: tuple[type[Task], ...] = (
     OwnSpikes,
     RandomTargets,
     TimedClasses,
-)
+]

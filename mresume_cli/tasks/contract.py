@@ -1,23 +1,31 @@
 """What a task provides: its patterns, and what to measure on them."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from mresume_cli.data.features import FeatureTable
 from mresume_cli.data.spike_sets import SpikeSet
+from mresume_cli.engine.compiled.cache import is_plugin_code
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
+from mresume_cli.errors import InputError, defined_at
 from mresume_cli.tasks.parts.trial_settings import NetworkShape, Problem, TrialSettings
 
 MAX_PATTERNS = 100_000
 
 
 class Measure(NamedTuple):
-    """A column of the results. The paper averages over the successful trials only."""
+    """A column of the results: its `name` in CSV, and its `heading` for people.
+
+    With `successful_only` it is averaged over the trials that converged, as in the paper.
+
+    >>> Measure("accuracy", "Accuracy [%]").successful_only
+    True
+    """
 
     name: str
     heading: str
@@ -34,10 +42,23 @@ class TrialData(NamedTuple):
 
 
 class Task(Settings):
+    """The base of a task: a `name`, any fields, `sizes` and `spike_trains`.
+
+    >>> class Echo(Task):
+    ...     name: str = "echo"
+    ...     def sizes(self): return 1, 1
+    ...     def spike_trains(self, random): return [[[0.0]]], [[[random.uniform(8, 12)]]]
+    """
+
     name: str
 
     # The bundled config whose values apply wherever a config for this task is silent.
     defaults_from: ClassVar[str | None] = None
+
+    @classmethod
+    def lacks(cls) -> list[str]:
+        unwritten = cls.spike_trains is Task.spike_trains and cls.trial_data is Task.trial_data
+        return ["sizes"] * (cls.sizes is Task.sizes) + ["spike_trains"] * unwritten
 
     def loaded(self) -> Self:
         """The task with any files read, so that workers need no disk."""
@@ -79,8 +100,20 @@ class Task(Settings):
         """What would stop this task from running with `settings`."""
         yield from ()
 
-    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+    def spike_trains(self, random: np.random.Generator) -> tuple[Any, ...]:
+        """Return a trial's `inputs, targets` and perhaps `labels`, as `Network.train` takes them.
+
+        Draw from `random` alone, which follows the trial's seed.
+        """
         raise NotImplementedError
+
+    def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
+        trains = self.spike_trains(streams.patterns)
+        grid = settings.random_network(*self.sizes(), np.random.default_rng(0))
+        try:
+            return TrialData(grid.patterns(*trains))
+        except (InputError, TypeError) as error:
+            raise InputError(f"{defined_at(self.spike_trains)}: {error}") from None
 
     def has_classes(self) -> bool:
         """Whether a confusion matrix means anything."""
@@ -101,6 +134,20 @@ class Task(Settings):
         self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
     ) -> dict[str, float]:
         return {}
+
+    def checked(self, measured: dict[str, Any], taken: Container[str]) -> dict[str, float]:
+        """What was measured, for a trial's record. Our own tasks give NaN for "undefined"."""
+        if not is_plugin_code(type(self)):
+            return {name: value for name, value in measured.items() if not np.isnan(value)}
+        listed, owner = [measure.name for measure in self.measures()], type(self).__name__
+        if set(measured) != set(listed):
+            raise InputError(f"{owner}: measured {list(measured)}, but measures() lists {listed}")
+        for name, value in measured.items():
+            if name in taken or name in ("row", "trial", "trouble", "trace"):
+                raise InputError(f"{owner}: the measure's name {name!r} is already taken")
+            if np.ndim(value) or not np.isfinite(value):
+                raise InputError(f"{owner}: the measure {name} is {value}, not a finite number")
+        return {name: float(value) for name, value in measured.items()}
 
 
 def late_spike(key: str, latest: float, shape: NetworkShape) -> Iterator[Problem]:

@@ -65,5 +65,5 @@ def run_trial(
     if not outcome.converged and (trouble := diagnose(network, trial_data.train, final)):
         record["trouble"] = trouble
     measured = untrained | task.measure(network, trial_data, settings, streams)
-    record |= {name: value for name, value in measured.items() if not np.isnan(value)}
+    record |= task.checked(measured, taken=record)
     return Trial(record, network, trial_data)

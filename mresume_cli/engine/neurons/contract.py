@@ -55,6 +55,10 @@ class NeuronModel(Settings):
             if "advance" in vars(cls) and name not in vars(cls):
                 setattr(cls, name, getattr(NeuronModel, name))
 
+    @classmethod
+    def lacks(cls) -> list[str]:
+        return ["threshold"] * ("threshold" not in (*cls.model_fields, *dir(cls)))
+
     def derived(self, dt: float) -> dict[str, float]:
         """Further numbers for the methods, such as decay factors. Here `self` is the model."""
         return {}

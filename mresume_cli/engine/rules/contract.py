@@ -34,6 +34,15 @@ class LearningRule(Settings):
     # Whether `training.relative_hidden_rate` may divide the rule's field `hidden_rate`.
     has_relative_hidden_rate: ClassVar[bool] = False
 
+    @classmethod
+    def is_in_numpy(cls) -> bool:
+        return cls.update is not LearningRule.update
+
+    @classmethod
+    def lacks(cls) -> list[str]:
+        unwritten = not cls.is_in_numpy() and cls.constants is LearningRule.constants
+        return ["update(self, seen)"] * unwritten
+
     def update(self, seen: Presentation) -> list[np.ndarray]:
         """The change of the weights after one presentation.
 
@@ -60,7 +69,7 @@ class LearningRule(Settings):
 
     def for_training(self, net: Circuit, neuron: NeuronModel, streams: Streams) -> Any:
         """What the training loop gives to `learn`."""
-        if type(self).update is not LearningRule.update:
+        if self.is_in_numpy():
             return calling(self.model_copy(deep=True).update, net, neuron, streams.learning)
         prepare(type(constants := self.constants(net, neuron)))
         return constants

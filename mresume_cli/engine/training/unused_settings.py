@@ -31,6 +31,11 @@ SWITCHES: list[Switch] = [
 ]
 
 
+def switches_for(rule: Any) -> list[Switch]:
+    lacks_it = not rule.has_relative_hidden_rate
+    return [*SWITCHES, ("learning.rule", lambda _: lacks_it, "training.relative_hidden_rate")]
+
+
 def unused(
     stated: Sequence[str],
     values: dict[str, Any],
@@ -59,7 +64,7 @@ def warn_of_unused(sizes: Sequence[int], patterns: Patterns, **sections: Setting
     for section, settings in sections.items():
         values |= {f"{section}.{name}": value for name, value in settings}
         stated += [f"{section}.{name}" for name in settings.model_dump(exclude_defaults=True)]
-    for key, reason in unused(stated, values, SWITCHES, lambda: patterns):
+    for key, reason in unused(stated, values, switches_for(sections["learning"]), lambda: patterns):
         warn(f"{key}: {reason}")
     if values["training.margin"] and len(patterns.targets.spikes):
         warn("targets: their spikes do not apply with training.margin, which sets its own")

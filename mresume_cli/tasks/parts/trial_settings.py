@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any, Union
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag, field_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
 from mresume_cli.engine import limits
 from mresume_cli.engine.network import Firing, Network
@@ -36,14 +36,20 @@ def by_tag(choices: Sequence[type[Settings]], tag: str) -> dict[str, type[Settin
 
 def one_of(choices: Sequence[type[Settings]], tag: str) -> Any:
     """A field for one of `choices`, picked by its `tag` key; the first if there is none."""
-    named = by_tag(choices, tag)
+    built_in = by_tag(choices, tag)
 
-    def pick(value: Any) -> Any:
-        default = next(iter(named))
+    def name_in(value: Any) -> Any:
+        default = next(iter(built_in))
         return value.get(tag, default) if isinstance(value, dict) else getattr(value, tag, None)
 
-    members = tuple(Annotated[choice, Tag(name)] for name, choice in named.items())
-    return Annotated[Union[members], Discriminator(pick)]  # noqa: UP007
+    def pick(value: Any) -> Any:
+        added_since = list(by_tag(choices, tag))[len(built_in) :]
+        return "a plug-in" if name_in(value) in added_since else name_in(value)
+
+    plugin = BeforeValidator(lambda v: by_tag(choices, tag)[name_in(v)].model_validate(v))
+    members = [Annotated[choice, Tag(name)] for name, choice in built_in.items()]
+    members.append(Annotated[Any, plugin, Tag("a plug-in")])
+    return Annotated[Union[*members], Discriminator(pick)]
 
 
 class NetworkShape(Settings):

@@ -1,0 +1,66 @@
+"""Importing the files that `--plugin` names, from their text.
+
+That same text is digested and sent to workers, so all run one version, need no shared disk, and
+never meet stale bytecode.
+"""
+
+import re
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from importlib.util import find_spec, spec_from_file_location
+from pathlib import Path
+from types import CodeType
+from typing import NamedTuple
+
+
+class Source(NamedTuple):
+    path: Path
+    text: bytes
+
+
+SOURCES: dict[str, Source] = {}  # by module name: the files, and those beside them that they import
+
+
+class _Loader(SourceFileLoader):
+    def get_code(self, name: str) -> CodeType:
+        return self.source_to_code(SOURCES[name].text, self.path)
+
+
+class _Finder(NamedTuple):
+    folder: Path | None
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        beside = self.folder and self.folder / f"{name}.py"
+        if beside and beside.is_file() and name not in (*SOURCES, *sys.stdlib_module_names):
+            SOURCES[name] = Source(beside, beside.read_bytes())
+        if name not in SOURCES:
+            return None
+        file = str(SOURCES[name].path)
+        return spec_from_file_location(name, file, loader=_Loader(name, file))
+
+
+def import_source(name: str, folder: Path | None = None) -> None:
+    """Import one of `SOURCES`. What it imports from `folder` joins them."""
+    sys.meta_path.insert(0, finder := _Finder(folder))
+    try:
+        import_module(name)
+    finally:
+        sys.meta_path.remove(finder)
+
+
+def _is_taken(name: str, path: Path) -> bool:
+    if name in sys.modules:
+        return True
+    spec = find_spec(name)
+    return spec is not None and Path(spec.origin or "").resolve() != path.resolve()
+
+
+def import_file(path: Path) -> None:
+    """The module is named after the file, unless that would hide another."""
+    if not any(path.samefile(source.path) for source in SOURCES.values()):
+        name = re.sub(r"\W", "_", path.stem)
+        while _is_taken(name, path):
+            name += "_"
+        SOURCES[name] = Source(path, path.read_bytes())
+        import_source(name, path.parent)
