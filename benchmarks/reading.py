@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mresume_cli.data.features import read_features
+from mresume_cli.data.features.reading import read_features
 from mresume_cli.data.keys import SpikeKeys, TableKeys
-from mresume_cli.data.spike_sets import read_spike_set
+from mresume_cli.data.spikes.reading import read_spike_set
 from mresume_cli.report.formats import Table, to_markdown
 
 HEADINGS = ["File", "Size [MiB]", "mresume [s]", "pandas [s]", "Time", "Memory"]

@@ -24,8 +24,10 @@ if TYPE_CHECKING:
     from mresume_cli.engine.training.loop import Training as Training
     from mresume_cli.engine.training.scaling import Scaling as Scaling
     from mresume_cli.experiment.plugins import register as register
+    from mresume_cli.models.estimator import SpikeTrainClassifier as SpikeTrainClassifier
     from mresume_cli.models.estimator import SpikingClassifier as SpikingClassifier
     from mresume_cli.models.model_file import load_model as load_model
+    from mresume_cli.models.trains import read_spikes as read_spikes
     from mresume_cli.tasks.contract import Measure as Measure
     from mresume_cli.tasks.contract import Task as Task
 
@@ -44,10 +46,12 @@ _HOMES = {
     "SRM": "engine.neurons.srm",
     "Scaling": "engine.training.scaling",
     "SpikeProp": "engine.rules.spikeprop",
+    "SpikeTrainClassifier": "models.estimator",
     "SpikingClassifier": "models.estimator",
     "calibrate": "engine.training.calibration",
     "correlation": "engine.correlation",
     "load_model": "models.model_file",
+    "read_spikes": "models.trains",
     "register": "experiment.plugins",
     "setting": "engine.settings",
     "Task": "tasks.contract",
@@ -61,7 +65,7 @@ def _available() -> list[str]:
     try:
         __getattr__("SpikingClassifier")
     except ImportError:
-        return [name for name in _HOMES if name != "SpikingClassifier"]
+        return [name for name in _HOMES if _HOMES[name] != "models.estimator"]
     return list(_HOMES)
 
 

@@ -10,7 +10,6 @@ import mresume_cli
 from docs.reference import has_fields, parameters, public_objects, reference, section
 
 PUBLIC = dict(public_objects())
-NO_EXAMPLE_YET = {"SpikingClassifier", "load_model"}
 METHODS = [
     f"Network.{name}"
     for name, _ in inspect.getmembers(mresume_cli.Network, inspect.isroutine)
@@ -26,8 +25,6 @@ def test_the_reference_is_current():
 @pytest.mark.parametrize("name", [*mresume_cli.__all__, *METHODS])
 def test_each_public_name_has_its_parameters_its_result_and_an_example(name):
     public = PUBLIC[name]
-    if ">>>" not in public.__doc__ and name in NO_EXAMPLE_YET:
-        pytest.xfail("no example yet")
     assert ">>>" in public.__doc__
     if has_fields(public):
         return  # the page lists these itself

@@ -1,1 +1,1 @@
-"""From users' files to arrays. It knows no network."""
+"""Users' files as arrays, with a summary of what was read. It knows no network."""

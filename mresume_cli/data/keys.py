@@ -1,10 +1,13 @@
 """The keys that say how to read a file, and the recipe that a model keeps of its own reading."""
 
-from typing import Any, Literal, Self, TypeAlias
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Generic, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import field_validator, model_validator
 
 from mresume_cli.data.numbers import Decimal
+from mresume_cli.data.summary import ReadSummary
 from mresume_cli.data.vocabulary import unit_named
 from mresume_cli.engine.settings import Settings, setting
 
@@ -14,7 +17,7 @@ Columns: TypeAlias = tuple[str, ...]
 
 
 class FileFormat(Settings):
-    """What is detected from a file unless it is stated."""
+    """What is detected from a text file unless it is stated."""
 
     encoding: str | None = setting(None, "Text encoding, such as cp1250; null to detect.")
     delimiter: str | None = setting(None, "One character, `tab` or `space`; null to detect.")
@@ -39,31 +42,54 @@ class FileFormat(Settings):
 
 class ReadingKeys(FileFormat):
     label: str | None = setting(None, "The class column, by name or number from 1; null to detect.")
+    label_type: Literal["detect", "text"] = setting(
+        "detect", "With `text`, labels such as 3.1 and 3.10 are different classes."
+    )
     ignore: Columns = setting((), "Columns to leave out, by name or number.")
     missing: Literal["refuse", "skip"] = setting("refuse", "What to do with incomplete rows.")
 
-    @field_validator("ignore", "keep", "pattern", "neuron", mode="before", check_fields=False)
+    @field_validator(
+        "ignore", "keep", "pattern", "neuron", "skip_clusters", mode="before", check_fields=False
+    )
     @classmethod
-    def _one_column_needs_no_list(cls, value: Any) -> Any:
-        return (value,) if isinstance(value, str) else value
+    def _one_name_needs_no_list(cls, value: Any) -> Any:
+        names = value if isinstance(value, list | tuple) else [value]
+        return tuple(str(name) if type(name) is int else name for name in names)
 
-    def named_columns(self) -> list[str]:
-        keys = ("label", "ignore", "keep", "pattern", "neuron", "time", "onset")
-        values = (getattr(self, key, None) or () for key in keys)
-        return [name for each in values for name in ([each] if isinstance(each, str) else each)]
+    @field_validator(
+        "label", "time", "count", "onset", "end", "trial_table", mode="before", check_fields=False
+    )
+    @classmethod
+    def _as_text(cls, value: Any) -> Any:
+        return str(value) if type(value) is int or isinstance(value, Path) else value
+
+    def columns(self, role: str) -> Columns:
+        """Those that the key `role` names."""
+        stated = getattr(self, role, None) or ()
+        return (stated,) if isinstance(stated, str) else stated
 
 
 class TableKeys(ReadingKeys):
-    keep: Columns = setting((), "Columns that are features although they look like ids.")
+    keep: Columns = setting((), "Columns that are features although they hold text or ids.")
 
 
 class SpikeKeys(ReadingKeys):
     pattern: Columns = setting((), "The columns that together name a trial; [] to detect.")
     neuron: Columns = setting((), "The columns that together name a neuron; [] to detect.")
     time: str | None = setting(None, "The column of spike times; null to detect.")
-    onset: str | None = setting(None, "A column to subtract from the times, in their unit.")
+    count: str | None = setting(None, "In a table of bins, the column that counts their spikes.")
+    trial_table: str | None = setting(
+        None, "A file with a row for each trial, by which one long recording is cut."
+    )
+    onset: str | None = setting(None, "The column of the time from which a trial is counted.")
+    end: str | None = setting(None, "A trial table's column of ends or durations; null to detect.")
+    trial_unit: TimeUnit | None = setting(None, "The unit of a trial table that states none.")
+    skip_clusters: Columns = setting(("noise",), "Phy's groups to leave out, such as [noise, mua].")
     ids: Literal["detect", "range", "distinct"] = setting(
         "detect", "An input for every id from the lowest to the highest, or for each that occurs."
+    )
+    unknown_neurons: Literal["refuse", "skip"] = setting(
+        "refuse", "What `predict` does with the spikes of a neuron that the model lacks."
     )
     layout: Layout | None = setting(
         None,
@@ -91,7 +117,7 @@ class SpikeKeys(ReadingKeys):
     )
     stop: float | None = setting(None, "Leave out spikes from this time on.", unit="ms")
 
-    @field_validator("time_unit", mode="before")
+    @field_validator("time_unit", "trial_unit", mode="before")
     @classmethod
     def _any_spelling(cls, value: Any) -> Any:
         return unit_named(value) or value if isinstance(value, str) else value
@@ -106,6 +132,7 @@ class TableRecipe(Settings):
     columns: Columns  # all of them; "1", "2", ... without a header
     features: tuple[int, ...]  # places among `columns`
     label: int
+    categories: dict[str, tuple[str, ...]] = {}  # noqa: RUF012 (by column: an input a value)
 
     @model_validator(mode="after")
     def _places_exist(self) -> Self:
@@ -114,9 +141,14 @@ class TableRecipe(Settings):
             raise ValueError("features and label must be distinct places among the columns")
         return self
 
+    def named_inputs(self) -> list[tuple[str, str | None]]:
+        """Each input's column; and for a category, the value that the input stands for."""
+        names = [self.columns[place] for place in self.features]
+        return [(name, value) for name in names for value in self.categories.get(name, [None])]
+
     @property
     def inputs(self) -> int:
-        return len(self.features)
+        return len(self.named_inputs())
 
 
 class SpikeRecipe(Settings):
@@ -129,9 +161,36 @@ class SpikeRecipe(Settings):
     inputs: int
     first_id: int = 0  # the inputs are the ids from here on,
     ids: tuple[str, ...] | None = None  # or else these
+    trials: dict[str, str] = {}  # noqa: RUF012 (a trial table's columns by role, unit and name)
 
     @model_validator(mode="after")
     def _an_id_for_each_input(self) -> Self:
         if self.ids is not None and not len(self.ids) == len(set(self.ids)) == self.inputs:
             raise ValueError("each input needs an id of its own")
         return self
+
+
+_NOTHING_STATED = FileFormat()
+Keys = TypeVar("Keys", TableKeys, SpikeKeys)
+Recipe = TypeVar("Recipe", TableRecipe, SpikeRecipe)
+
+
+@dataclass
+class Reading(Generic[Keys, Recipe]):
+    """What all steps of a read share. A model's recipe decides what keys and file leave open."""
+
+    keys: Keys
+    recipe: Recipe | None
+    summary: ReadSummary
+
+    @property
+    def usual(self) -> FileFormat:
+        return self.recipe.found if self.recipe else _NOTHING_STATED
+
+    def without(self, *names: str) -> Self:
+        """For a file to which these keys do not apply."""
+        defaults = {name: type(self.keys).model_fields[name].default for name in names}
+        return replace(self, keys=self.keys.model_copy(update=defaults))
+
+
+SpikeReading: TypeAlias = Reading[SpikeKeys, SpikeRecipe]

@@ -1,59 +1,58 @@
-"""Reading for a task or a model: once, with the account said aloud."""
+"""Reading for a task or a model: once, with the summary printed to stderr."""
 
-import logging
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from mresume_cli.data.features import FeatureTable, read_features, read_matching_features
+from mresume_cli.data.features.reading import FeatureTable, read_features
 from mresume_cli.data.keys import SpikeKeys, SpikeRecipe, TableKeys, TableRecipe
 from mresume_cli.data.reuse import read_once, sharing_reads
-from mresume_cli.data.spike_sets import SpikeSet, read_spike_set
+from mresume_cli.data.spikes.reading import SpikeSet, read_spike_set
+from mresume_cli.data.summary import logger
 from mresume_cli.errors import InputError
-
-logger = logging.getLogger("mresume")
 
 # For a model, these keys are replaced by what its recipe settled, which yields to a new file.
 _SETTLED = {
-    *("encoding", "delimiter", "decimal", "label", "ignore"),
-    *("pattern", "neuron", "time", "onset", "time_unit"),
+    *("encoding", "delimiter", "decimal", "label", "ignore", "pattern", "neuron", "time"),
+    *("count", "onset", "end", "trial_table", "time_unit", "trial_unit"),
 }
 
 
+def _announced(data: Any, keys: TableKeys | SpikeKeys, stated: Any = True) -> Any:
+    logger.info(data.summary.line())
+    unused = keys.model_dump(include=None if stated is True else {*stated}, exclude_defaults=True)
+    for key in sorted(unused.keys() - data.summary.keys_applied):
+        data.summary.warn(f"task.{key} does not apply to data of this form, and has no effect")
+    return data
+
+
 def load_table(file: str, keys: TableKeys) -> FeatureTable:
-    table = read_once(read_features, Path(file), TableKeys.of(keys))
-    logger.info(table.account.line())
-    return table
+    keys = TableKeys.of(keys)
+    return _announced(read_once(read_features, Path(file), keys), keys)
 
 
-def load_spikes(file: str, keys: SpikeKeys) -> SpikeSet:
-    data = read_once(read_spike_set, Path(file), SpikeKeys.of(keys))
-    logger.info(data.account.line())
-    if data.labels is None and data.targets is None:
+def load_spikes(file: str, keys: SpikeKeys, for_training: bool = True) -> SpikeSet:
+    keys = SpikeKeys.of(keys)
+    data: SpikeSet = _announced(read_once(read_spike_set, Path(file), keys), keys)
+    if for_training and data.labels is None and data.targets is None:
         raise InputError(
             f"{file}: there are no labels or targets to learn. Name the class column in "
-            "task.label; or give a folder with a folder per class, or a list with the columns "
-            "input and label (or target)."
+            "task.label, or a table of trials in task.trial_table; or give a folder with a folder "
+            "per class, or a list with the columns input and label (or target)."
         )
-    if not data.account.spikes or (data.targets and not data.target_neurons):
+    if not data.summary.spikes or (data.targets and not data.target_neurons):
         raise InputError(f"{file}: the inputs, or the targets, hold no spike at all")
     return data
 
 
+@sharing_reads()
 def load_as_trained(
     path: Path, recipe: TableRecipe | SpikeRecipe, changes: dict[str, Any], classes: Sequence[str]
 ) -> FeatureTable | SpikeSet:
     """`changes` are reading keys, which win over the recipe."""
-    carried = recipe.keys.model_dump(exclude=_SETTLED)
-    data: FeatureTable | SpikeSet
-    with sharing_reads():
-        if isinstance(recipe, TableRecipe):
-            changes = {key: changes[key] for key in changes if key in TableKeys.model_fields}
-            keys = TableKeys.model_validate(carried | {"header": "detect"} | changes)
-            data = read_matching_features(path, keys, recipe, classes)
-        else:
-            has_columns = {"header": "detect"} if recipe.columns else {}
-            stated = SpikeKeys.model_validate(carried | has_columns | changes)
-            data = read_spike_set(path, stated, recipe)
-    logger.info(data.account.line())
-    return data
+    carried = recipe.keys.model_dump(exclude=_SETTLED | {"header"} if recipe.columns else _SETTLED)
+    if isinstance(recipe, TableRecipe):
+        keys = TableKeys.model_validate(carried | changes)
+        return _announced(read_features(path, keys, recipe, classes), keys, changes)
+    stated = SpikeKeys.model_validate(carried | changes)
+    return _announced(read_spike_set(path, stated, recipe), stated, changes)

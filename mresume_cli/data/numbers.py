@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
@@ -48,20 +47,6 @@ def is_number(cell: str) -> bool:
 
 def is_fraction(cell: str) -> bool:
     return bool((to_number(cell.replace(",", "."), "point") or 0) % 1)
-
-
-def detect_decimal(cells: Iterable[str], commas_likely: bool) -> tuple[Decimal | None, str | None]:
-    """The decimal mark; or, if nothing settles it, any cell such as 1,234 that reads both ways."""
-    ambiguous = None
-    for cell in cells:
-        if "." not in cell and "," not in cell:
-            continue
-        with_point, with_comma = to_number(cell, "point"), to_number(cell, "comma")
-        if (with_point is None) != (with_comma is None):
-            return ("comma" if with_point is None else "point"), None
-        if with_point != with_comma and ("," in cell or commas_likely):
-            ambiguous = ambiguous or cell
-    return None, ambiguous
 
 
 def label_key(label: str) -> float | str:

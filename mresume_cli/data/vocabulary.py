@@ -1,6 +1,7 @@
 """The names that people and programs give to columns and to units of time."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 LABEL_NAMES = ("label", "class", "target", "species", "category")
@@ -13,8 +14,19 @@ _UNITS = {
     "samples": "samples?|steps?|frames?|ticks?|bins?",
 }
 _OTHER_UNITS = "min|minutes?|h|hours?|ns|nanoseconds?"
-_OTHER_TIMES = r"(?i)((sim\w*|run|wall|total|cpu)[ _]?time|time[ _]?(step|const|res))[^,;]*"
+_OTHER_QUANTITIES = (
+    r"(?i)((sim\w*|run|wall|total|cpu|trial|record(ing)?|reaction|response|rise|decay|start|stop"
+    r"|end|onset|stim\w*|dead|elapsed|refractory)[ _]?time|time[ _]?(step|const|res|limit)"
+    r"|\b(duration|length|(firing|sampling|spike) rate|interval|period|width|delay|latency)"
+    r"(?=s? *(in\b|[(\[])))[^,;]*"
+)
+_STATEMENT = re.compile(
+    r"(?i)(?:times?(?: ?stamps?)?|\bt(?![a-z])|\bunits?)"  # the subject,
+    r"(?: *[/_:=](?:in_)?| (?:is|are)(?! in\b)|[^,;]*?(?:(?:, *|\b)in |[(\[]))"  # a link,
+    r" *([^\W\d_]+)\b(?!\)?(?:/| *[:=]| of| per| *\d))"  # and a unit that has no value
+)
 _NUMBERED = "s?(ids?|idx|ind|index|indices|n|no|nr|num|number|name)?"
+_OF_TIME = f"(times?)?(in)?({'|'.join(_UNITS.values())})?"
 # For each role, its names without spaces or case, the likeliest first.
 _ROLES = {
     "pattern": [
@@ -47,7 +59,11 @@ _ROLES = {
         f"(ch|chan|channel|electrode|tetrode|tt|shank|probe|pop|population){_NUMBERED}"
     ],
     "measurement": [".*(amp|amplitude|width|snr|peak|energy|weight|phase|isi)s?([mu]v|um)?"],
-    "onset": [".*(onset|start)(time)?(m?s)?"],
+    "onset": [f".*(onset|start|begin|stimon)s?{_OF_TIME}"],
+    "end": [
+        f"(trial|stim|stimulus|t|time)?({n}){_OF_TIME}" for n in ("stop|end|offset", "duration")
+    ],
+    "count": ["(spike|spk)?counts?|(n|num)(spikes|spk)"],
     "voltage": ["(v|vm|u|voltage|potential|membranepotential)(mv)?"],
     "id": ["|id|idx|index|row(id|names?|number)?|no|nr|unnamed[0-9]*|level0"],
 }
@@ -101,29 +117,26 @@ def names_events(names: list[str]) -> bool:
     return bool(named("neuron", names) and named("time", names))
 
 
-def unit_in_prose(texts: list[str]) -> str | None:
-    """The unit in a comment such as `times in seconds`; not in `simulated time (s): 2`."""
+def unit_in_prose(texts: Sequence[str]) -> str | None:
+    """The unit in a remark that states it, as `times in s` does and `run time (s): 2` does not."""
     for text in reversed(texts):
-        text = re.sub(_OTHER_TIMES, "", text)
-        for start in re.finditer(r"(?i)time|\bt\b|\bt_|unit", text):
-            words = re.findall(
-                r"(?:\bin[ _]|_in_|[(\[/_:=] *)([^\W\d_]+)\b(?![^,;]*\d)", text[start.start() :]
-            )
-            if unit := next(filter(None, map(unit_named, words)), None):
+        for word in _STATEMENT.findall(re.sub(_OTHER_QUANTITIES, ";", text)):
+            if unit := unit_named(word) or ("?" if re.fullmatch(_OTHER_UNITS, word) else None):
                 return unit
-            if words and re.fullmatch(_OTHER_UNITS, words[0]):
-                return "?"
     return None
 
 
-def split_names(line: str, delimiter: str | None = None) -> list[str]:
-    """A header line as names, whatever its delimiter."""
-    line = line.lstrip("#% ").rstrip().replace((delimiter or "").strip() or ",", ",")
-    parts = re.split(r"[,;\t|]", line) if re.search(r"[,;\t|]", line) else glued(line).split()
-    return [part.strip('" ') for part in parts]
+def time_comes_first(remarks: list[str]) -> bool | None:
+    """By a remark such as `# t (s), i from Brian2`, if one names both columns."""
+    for words in (words_of(text).split() for text in reversed(remarks)):
+        if names_events(words):
+            time, neuron = (min(named(role, words)) for role in ("time", "neuron"))
+            if not re.fullmatch(r"one|per|each|every|of|the|all|for|by|\d+", ["", *words][neuron]):
+                return time < neuron
+    return None
 
 
-def glued(line: str) -> str:
+def joined_names(line: str) -> str:
     """`Neuron ID  Time (ms)` with each name as one word."""
     return re.sub(
         r"(?i)(?<=\w) +(?=[(\[])|(?<=[a-z]) (?=ms\b)|(?:(?<=neuron)|(?<=unit)|(?<=trial)) (?=id\b)"

@@ -1,4 +1,4 @@
-"""A scikit-learn classifier, on the same code and defaults as `mresume train`."""
+"""scikit-learn classifiers, on the same code and defaults as `mresume train`."""
 
 import json
 from dataclasses import replace
@@ -8,6 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mresume_cli.data.keys import SpikeKeys, TableKeys
+from mresume_cli.engine.arguments import warn
 from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.errors import InputError
@@ -16,7 +18,9 @@ from mresume_cli.experiment.task_defaults import implied_targets
 from mresume_cli.experiment.validation import validate
 from mresume_cli.experiment.values import Values, parse_set
 from mresume_cli.models.model_file import model_of
-from mresume_cli.tasks.parts.coding import FeatureCoding
+from mresume_cli.models.prediction import late_spike, range_warning
+from mresume_cli.models.trains import as_spike_set
+from mresume_cli.tasks.parts.coding import FeatureCoding, on_grid
 from mresume_cli.tasks.parts.features import Samples
 from mresume_cli.trials.trial import run_trial
 
@@ -24,15 +28,14 @@ try:
     from sklearn.base import BaseEstimator, ClassifierMixin
     from sklearn.utils import check_random_state
     from sklearn.utils.multiclass import check_classification_targets
-    from sklearn.utils.validation import check_is_fitted, validate_data
+    from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 except ImportError as error:
     raise ImportError(
-        "SpikingClassifier needs scikit-learn 1.6 or later; install mresume with its extra: "
+        "the classifiers need scikit-learn 1.6 or later; install mresume with its extra: "
         "pip install '.[sklearn]'"
     ) from error
 
-_NAME = "SpikingClassifier"
-_FIXED_KEYS = {"task.name": "table", "task.file": "X", "task.test_fraction": 0}
+_READING_KEYS = {f"task.{name}" for name in SpikeKeys.model_fields | TableKeys.model_fields}
 
 
 def _as_text(value: Any) -> str:
@@ -41,27 +44,7 @@ def _as_text(value: Any) -> str:
     )
 
 
-class SpikingClassifier(ClassifierMixin, BaseEstimator):
-    """A network of spiking neurons for a table of features, in which the first to fire answers.
-
-    Parameters
-    ----------
-    rule : "resume" or "spikeprop"
-        Multilayer ReSuMe as published, or gradient descent on spike times.
-    hidden : int, list of int or None
-        Neurons in each hidden layer; None for the rule's default.
-    settings : dict or None
-        Any other config keys, such as {"training.patience": 30}; see `mresume keys`.
-    random_state : int, RandomState or None
-        An int gives the network of `mresume train --seed` with `task.test_fraction=0`.
-
-    Attributes
-    ----------
-    classes_, n_features_in_, feature_names_in_ : as usual
-    n_iter_ : the passes made over the training data
-    model_ : as `load_model` gives it; `model_.network` is the trained `Network`
-    """
-
+class _Classifier(ClassifierMixin, BaseEstimator):
     def __init__(
         self,
         rule: str = "resume",
@@ -75,48 +58,122 @@ class SpikingClassifier(ClassifierMixin, BaseEstimator):
         self.settings = settings
         self.random_state = random_state
 
-    def _config(self, samples: Samples) -> Config:
-        seed = self.random_state
+    def _config(self, task: str, data: Any) -> Config:
+        seed, own = self.random_state, type(self).__name__
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        keys = _FIXED_KEYS | {"learning.rule": self.rule, "seed": seed}
+        keys = {"task.name": task, "task.file": "X", "task.test_fraction": 0, "seed": seed}
+        keys |= {"learning.rule": self.rule}
         keys |= {} if self.hidden is None else {"network.hidden": self.hidden}
         if not isinstance(self.settings, dict | None):
-            raise InputError(f"{_NAME}: settings must be a dict, got {self.settings!r:.60}")
+            raise InputError(f"{own}: settings must be a dict, got {self.settings!r:.60}")
         problems: list[str] = []
         values: Values = {}
         for key, value in [*keys.items(), *(self.settings or {}).items()]:
             for name, node in parse_set(f"{key}={_as_text(value)}", problems).items():
                 if name in values:
-                    problems.append(f"{_NAME}: settings: {name} is set by the estimator itself")
-                values[name] = replace(node, origin=_NAME)
+                    problems.append(f"{own}: settings: {name} is set by the estimator itself")
+                if name in _READING_KEYS:
+                    problems.append(f"{own}: settings: {name} is for reading a file, not for X")
+                values[name] = replace(node, origin=own)
         values |= implied_targets(values, [])
-        config = validate(values, _NAME, problems, lambda task: task.holding(samples))
+        config = validate(values, own, problems, lambda task: task.holding(data))
         if problems or not config:
-            raise InputError("\n".join(problems).replace("--set", _NAME))
+            raise InputError("\n".join(problems).replace("--set", own))
         return config
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        features, labels = validate_data(self, X, y, dtype=np.float64)
-        check_classification_targets(labels)
-        classes, places = np.unique(labels, return_inverse=True)
-        if len(classes) < 2:
-            raise InputError(f"{_NAME}: y holds only one class")
-        config = self._config(Samples(features, [str(place) for place in places]))
-        trial = run_trial(config.task, config, config.seed, 0)
-        self.classes_, self.n_iter_ = classes, trial.record["iterations"]
-        self.model_ = model_of(config, trial)._replace(classes=[str(name) for name in classes])
-        self._targets = trial.trial_data.train.targets
+    def _places(self, y: ArrayLike) -> np.ndarray:
+        check_classification_targets(y)
+        self.classes_, places = np.unique(y, return_inverse=True)
+        if len(self.classes_) < 2:
+            raise InputError(f"{type(self).__name__}: y holds only one class")
         self._commonest = np.bincount(places).argmax()
+        return places
+
+    def _train(self, config: Config, names: list[str]) -> Self:
+        """`names` are the task's for `classes_`."""
+        trial = run_trial(config.task, config, config.seed, 0)
+        model, self.n_iter_ = model_of(config, trial), trial.record["iterations"]
+        self._order = np.array([names.index(name) for name in model.classes])
+        self.model_ = model._replace(classes=[str(name) for name in self.classes_[self._order]])
+        self._targets = [trial.trial_data.train.targets.at(n) for n in range(len(names))]
         return self
 
+    def _classify(self, inputs: list[np.ndarray]) -> np.ndarray:
+        patterns = Patterns.unlabelled(inputs, self._targets)
+        found = self.model_.network.evaluate(patterns, self.model_.distance).answers
+        return self.classes_[np.where(found == UNCLASSIFIED, self._commonest, self._order[found])]
+
+
+class SpikingClassifier(_Classifier):
+    """A network of spiking neurons for a table of features, in which the first to fire answers.
+
+    After `fit` it has `classes_`, `n_features_in_`, `n_iter_` (passes over the training data) and
+    `model_`, as `load_model` gives it.
+
+    Parameters
+    ----------
+    rule : "resume", "spikeprop" or "filt"
+        The learning rule.
+    hidden : int, list of int or None
+        Neurons in each hidden layer; None for the rule's default.
+    settings : dict or None
+        Other config keys, such as {"training.patience": 30}, except those for reading files.
+    random_state : int, RandomState or None
+        An int gives the network of `mresume train --seed` with `task.test_fraction=0`.
+
+    >>> X, y = [[0.0], [0.1], [0.9], [1.0]] * 5, ["low", "low", "high", "high"] * 5
+    >>> SpikingClassifier(random_state=0).fit(X, y).predict([[0.05], [0.95]]).tolist()
+    ['low', 'high']
+    """
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Train on `X[sample, feature]` and the classes `y`. Returns the classifier."""
+        features, labels = validate_data(self, X, y, dtype=np.float64)
+        samples = Samples(features, [str(place) for place in self._places(labels)])
+        return self._train(self._config("table", samples), [*map(str, range(len(self.classes_)))])
+
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """With fixed targets, a sample equally near to several gets the commonest class."""
-        check_is_fitted(self)
-        features = validate_data(self, X, dtype=np.float64, reset=False)
-        network, coding = self.model_.network, self.model_.encoding
+        """Return the class of each sample in `X`; the commonest, if several are equally near."""
+        check_is_fitted(self, "model_")
+        features, coding = (
+            validate_data(self, X, dtype=np.float64, reset=False),
+            self.model_.encoding,
+        )
         assert isinstance(coding, FeatureCoding)
-        targets = [self._targets.at(label) for label in range(len(self.classes_))]
-        patterns = Patterns.unlabelled(coding.encode(features, network.dt), targets)
-        answers = network.evaluate(patterns, self.model_.distance).answers
-        return self.classes_[np.where(answers == UNCLASSIFIED, self._commonest, answers)]
+        names = getattr(self, "feature_names_in_", [f"x{n}" for n in range(features.shape[1])])
+        if warning := range_warning(features, coding, names):
+            warn(f"X: {warning}")
+        return self._classify(coding.encode(features, self.model_.network.dt))
+
+
+class SpikeTrainClassifier(_Classifier):
+    """A network of spiking neurons that classifies patterns of spike trains.
+
+    `X[sample][neuron]` is an array of times in ms, as from `read_spikes`, or a Neo train, which
+    counts from its `t_start`. `rule`, `hidden`, `settings` and `random_state` are as for
+    `SpikingClassifier`, and so are the attributes.
+
+    >>> X, y = [[[10], [90]], [[90], [10]]] * 10, ["first", "second"] * 10
+    >>> SpikeTrainClassifier(random_state=0).fit(X, y).predict([[[12], [85]]]).tolist()
+    ['first']
+    """
+
+    def fit(self, X: Any, y: ArrayLike) -> Self:
+        """Train on the patterns `X` and their classes `y`. Returns the classifier."""
+        data, places = as_spike_set(X), self._places(column_or_1d(y, warn=True))
+        if len(places) != len(data.inputs):
+            raise InputError(f"X has {len(data.inputs)} samples, but y has {len(places)}")
+        if not any(len(each.times) for each in data.inputs):
+            raise InputError("X holds no spike at all")
+        names, self.n_features_in_ = [str(name) for name in self.classes_], data.recipe.inputs
+        data = data._replace(labels=[names[place] for place in places])
+        return self._train(self._config("spikes", data), names)
+
+    def predict(self, X: Any) -> np.ndarray:
+        """Return the class of each pattern in `X`. Spikes beyond the window get a warning."""
+        check_is_fitted(self, "model_")
+        inputs, network = as_spike_set(X, self.n_features_in_).inputs, self.model_.network
+        if late := late_spike(inputs, network):
+            warn(f"{late}. Such spikes are left out; network.duration sets the window in `fit`")
+        return self._classify(on_grid(inputs, network.dt, network.steps))

@@ -4,8 +4,8 @@ import logging
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mresume_cli.data.features import FeatureTable
-from mresume_cli.data.spike_sets import SpikeSet
+from mresume_cli.data.features.reading import FeatureTable
+from mresume_cli.data.spikes.reading import SpikeSet
 from mresume_cli.errors import InputError
 from mresume_cli.models.source import load_for_training
 

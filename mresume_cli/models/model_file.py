@@ -140,7 +140,18 @@ def _with_tuples(value: Any) -> Any:
 
 
 def load_model(path: Path | str) -> Model:
-    """A model from its file, or from the folder that `mresume train` wrote."""
+    """Load a model from `path`: its file, or the folder that `mresume train` wrote.
+
+    Returns a tuple with the trained `network`, the names of its `classes`, their `targets`, the
+    `encoding` of its inputs and the `recipe` by which its data were read.
+
+    >>> from mresume_cli.cli import run_command
+    >>> arguments = "train xor --out model --set training.max_iterations=1"
+    >>> run_command(arguments.split())  # doctest: +ELLIPSIS
+    |...
+    >>> load_model("model").network.sizes
+    [3, 5, 1]
+    """
     path = Path(path, MODEL_FILE) if Path(path).is_dir() else Path(path)
     content = read_versioned(path, MODEL_FORMAT, MODEL_FORMAT_VERSION)
     parts = {key: content[key] for key in _Stored.model_fields if key in content}

@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from pydantic import ValidationError
 
-from mresume_cli.data.account import some
-from mresume_cli.data.features import FeatureTable
+from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.loading import load_as_trained
 from mresume_cli.data.numbers import label_key
-from mresume_cli.data.spike_sets import SpikeSet
+from mresume_cli.data.spikes.reading import Events, SpikeSet
+from mresume_cli.data.summary import abridged
 from mresume_cli.engine.distance import UNCLASSIFIED
+from mresume_cli.engine.network import Network
+from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import to_spikes, to_trains
 from mresume_cli.errors import InputError
-from mresume_cli.experiment.schema import TEXT_KEYS
-from mresume_cli.experiment.values import parse_set
 from mresume_cli.models.model_file import Model
+from mresume_cli.models.source import reading_keys
 from mresume_cli.tasks.parts.coding import FeatureCoding, on_grid, trains_of
 
 logger = logging.getLogger("mresume")
@@ -35,40 +36,44 @@ class Predictions(NamedTuple):
     untrained_correlation: float | None  # on the training data
 
 
-def _reading_keys(sets: Sequence[str]) -> dict[str, Any]:
+def _reading_keys(sets: Sequence[str], kind: type[Settings]) -> dict[str, Any]:
     problems: list[str] = []
-    keys = {}
-    for argument in sets:
-        for key, node in parse_set(argument, problems).items():
-            if (name := key.removeprefix("task.")) in SpikeKeys.model_fields:
-                keys[name] = node.plain(as_text=key in TEXT_KEYS)
-            else:
-                known = ", ".join(f"task.{name}" for name in SpikeKeys.model_fields)
-                problems.append(f"--set: {key}: predict takes only {known}")
+    keys = reading_keys(sets, SpikeKeys, problems)
     try:
         SpikeKeys.model_validate(keys)
     except ValidationError as error:
         problems += [f"--set: task.{each['loc'][0]}: {each['msg']}" for each in error.errors()]
     if problems:
         raise InputError("\n".join(problems))
-    return keys
+    for key in keys.keys() - kind.model_fields.keys():
+        logger.warning(f"--set: task.{key} is for spikes, and has no effect on this model.")
+    return {key: keys[key] for key in keys if key in kind.model_fields}
 
 
-def _warn_of_range(table: FeatureTable, coding: FeatureCoding) -> None:
+def range_warning(values: np.ndarray, coding: FeatureCoding, names: Sequence[str]) -> str:
     """A few held-out samples always lie outside the training range; many mean other data."""
     low, high = np.array(coding.low) / 2, np.array(coding.high) / 2  # halved: no overflow
-    beyond = np.maximum(low - table.values / 2, table.values / 2 - high)
+    beyond = np.maximum(low - values / 2, values / 2 - high)
     many, far = (beyond > (high - low) / 20).mean(axis=0) > 0.25, (beyond > high - low).any(axis=0)
     odd = [
-        f"{table.names[n]!r} is {table.values[:, n].min():g} to {table.values[:, n].max():g}, "
+        f"{names[n]!r} is {values[:, n].min():g} to {values[:, n].max():g}, "
         f"not {coding.low[n]:g} to {coding.high[n]:g}"
-        for n in np.flatnonzero(many | (far & (high > low)))
+        for n in np.setdiff1d(np.flatnonzero(many | (far & (high > low))), coding.indicators)
     ]
-    if odd:
-        logger.warning(
-            f"{table.account.path}: values lie well outside the range of the training data, and "
-            f"are clipped to it. Are the units the same? {some(odd, 3)}."
-        )
+    return bool(odd) * (
+        "values lie well outside the range of the training data, and are clipped to it. Are the "
+        f"units the same? {abridged(odd, 3)}."
+    )
+
+
+def late_spike(patterns: list[Events], network: Network) -> str:
+    """Names the latest, if it is beyond the network's last step."""
+    latest = max(patterns, key=lambda each: each.times.max(initial=0))
+    time, last_step = latest.times.max(initial=0), (network.steps - 0.5 - 1e-9) * network.dt
+    window = f"the window of the model, {network.duration:g} ms"
+    return (
+        bool(time >= last_step) * f"{latest.source}: a spike at {time:g} ms is later than {window}"
+    )
 
 
 def _as_classes(labels: list[str], classes: list[str], data: Path) -> list[str]:
@@ -97,12 +102,19 @@ def _targets_in(found: FeatureTable | SpikeSet, outputs: int) -> list[list[np.nd
 def predict(model: Model, data: Path, sets: Sequence[str] = ()) -> Predictions:
     """`sets` are `task.KEY=VALUE`, where the file is not to be read as in training."""
     network = model.network
-    found = load_as_trained(data, model.recipe, _reading_keys(sets), model.classes)
+    keys = _reading_keys(sets, type(model.recipe.keys))
+    found = load_as_trained(data, model.recipe, keys, model.classes)
     if isinstance(found, FeatureTable):
         assert isinstance(model.encoding, FeatureCoding)
-        _warn_of_range(found, model.encoding)
+        names = [name for name, _ in found.recipe.named_inputs()]
+        if warning := range_warning(found.values, model.encoding, names):
+            logger.warning(f"{data}: {warning}")
         samples, inputs = [*map(str, found.rows)], model.encoding.encode(found.values, network.dt)
     else:
+        if late := late_spike(found.inputs, network):
+            start = keys.get("start", found.recipe.keys.start) or 0
+            stop = float(start) + (network.steps - 0.6) * network.dt
+            raise InputError(f"{late}; task.stop={stop:.10g} leaves out such spikes")
         samples, inputs = found.names, on_grid(found.inputs, network.dt, network.steps)
     outputs, dt = network.sizes[-1], network.dt
     targets = [to_spikes(target, outputs, dt, network.steps, "target") for target in model.targets]

@@ -3,16 +3,33 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 
-from mresume_cli.data.keys import FileFormat, SpikeKeys, TableKeys
+from mresume_cli.data.formats.opening import open_file
+from mresume_cli.data.keys import Reading, ReadingKeys, SpikeKeys, TableKeys
 from mresume_cli.data.kinds import holds_spikes
 from mresume_cli.data.reuse import sharing_reads
+from mresume_cli.data.summary import ReadSummary
+from mresume_cli.engine.settings import Settings
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.config_files import bundled_configs
 from mresume_cli.experiment.loading import Experiment, load_experiment
-from mresume_cli.experiment.values import split_flag
+from mresume_cli.experiment.schema import TEXT_KEYS
+from mresume_cli.experiment.values import parse_set, split_flag
+
+
+def reading_keys(sets: Sequence[str], kind: type[Settings], problems: list[str]) -> dict[str, Any]:
+    """Those of the `task.KEY=VALUE` that `kind` has; any other is a problem."""
+    keys = {}
+    for key, node in (pair for argument in sets for pair in parse_set(argument, problems).items()):
+        if (name := key.removeprefix("task.")) in kind.model_fields:
+            keys[name] = node.plain(as_text=key in TEXT_KEYS)
+        else:
+            known = ", ".join(f"task.{name}" for name in kind.model_fields)
+            problems.append(f"--set: {key}: predict takes only {known}")
+    return keys
 
 
 def _task_for(path: Path, sets: Sequence[str]) -> str:
@@ -23,11 +40,15 @@ def _task_for(path: Path, sets: Sequence[str]) -> str:
         return given["name"]
     if given.keys() & (SpikeKeys.model_fields.keys() - TableKeys.model_fields.keys()):
         return "spikes"
+    return "spikes" if path.is_dir() or _holds_spikes(path, sets) else "table"
+
+
+def _holds_spikes(path: Path, sets: Sequence[str]) -> bool:
     try:
-        keys = FileFormat.model_validate({k: given.get(k) for k in ("encoding", "delimiter")})
+        keys = SpikeKeys(**reading_keys(sets, ReadingKeys, []))
     except ValidationError:
-        keys = FileFormat()  # loading the experiment will word the error
-    return "spikes" if holds_spikes(path, keys) else "table"
+        keys = SpikeKeys()  # loading the experiment will word the error
+    return holds_spikes(open_file(path, Reading(keys, None, ReadSummary(path, "spikes"))))
 
 
 @sharing_reads()
@@ -35,7 +56,10 @@ def load_for_training(source: str, sets: Sequence[str], seed: int | None) -> Exp
     """`source` is a config, or data to train on with the defaults for its kind."""
     path, is_config = Path(source), source.endswith((".yaml", ".yml"))
     if not is_config and source not in bundled_configs() and os.path.exists(path):
-        file = f"./{os.path.relpath(path)}"
+        try:
+            file = f"./{os.path.relpath(path)}"
+        except ValueError:  # on Windows, another drive
+            file = os.path.abspath(path)
         task = _task_for(Path(file), sets)
         data = load_experiment(
             str(bundled_configs()[task]) if os.path.isfile(task) else task,

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from mresume_cli.data.account import Account
-from mresume_cli.data.features import FeatureTable
-from mresume_cli.data.spike_sets import SpikeSet
+from mresume_cli.data.features.reading import FeatureTable
+from mresume_cli.data.spikes.reading import SpikeSet
+from mresume_cli.data.summary import ReadSummary
 from mresume_cli.models.inspection import Inspection
 from mresume_cli.report.formats import Table, one_line, to_json, to_markdown
 
@@ -15,7 +15,7 @@ _CLASSES_DRAWN, _PATTERNS_DRAWN = 10, 4
 _DELIMITER_NAMES = {"\t": "tab", " ": "space"}
 
 
-def _content(account: Account, warnings: list[str]) -> dict[str, Any]:
+def _content(account: ReadSummary, warnings: list[str]) -> dict[str, Any]:
     keys = ["kind", "samples", "inputs", "classes"]
     if account.kind == "spikes":
         keys += ["spikes", "first_spike_ms", "last_spike_ms"]
@@ -25,7 +25,7 @@ def _content(account: Account, warnings: list[str]) -> dict[str, Any]:
 
 
 def render_account(inspection: Inspection, style: str) -> str:
-    content = _content(inspection.data.account, inspection.warnings)
+    content = _content(inspection.data.summary, inspection.warnings)
     if style == "json":
         return to_json(content)
     classes, read_as = content.pop("classes"), content.pop("read_as")
@@ -56,7 +56,7 @@ def draw_patterns(inspection: Inspection, stem: Path) -> None:
 
     from mresume_cli.report.drawing import OURS, drawing
 
-    data, account = inspection.data, inspection.data.account
+    data, account = inspection.data, inspection.data.summary
     labels = np.array(data.labels or ["all"] * account.samples, object)
     classes = list(account.classes or ["all"])
     chosen = [

@@ -6,17 +6,17 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from mresume_cli.data.features import FeatureTable, read_features
+from mresume_cli.data.features.reading import read_features
 from mresume_cli.data.keys import TableKeys
 from mresume_cli.engine.settings import setting
-from mresume_cli.tasks.parts.features import FeatureTask
+from mresume_cli.tasks.parts.features import FeatureTask, Samples
 
 _LONGEST_CM = 8.0
 
 
 @cache
-def _measurements() -> FeatureTable:
-    return read_features(Path(__file__).parent / "data" / "iris.csv", TableKeys())
+def _measurements() -> Samples:
+    return Samples.of(read_features(Path(__file__).parent / "data" / "iris.csv", TableKeys()))
 
 
 class Iris(FeatureTask):
@@ -26,7 +26,7 @@ class Iris(FeatureTask):
 
     successful_only: ClassVar[bool] = True
 
-    def table(self) -> FeatureTable:
+    def table(self) -> Samples:
         return _measurements()
 
     def ranges(self, training_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

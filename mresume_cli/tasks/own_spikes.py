@@ -12,8 +12,7 @@ from pydantic import PrivateAttr
 
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.loading import load_spikes
-from mresume_cli.data.recordings import Events
-from mresume_cli.data.spike_sets import SpikeSet
+from mresume_cli.data.spikes.reading import Events, SpikeSet
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, Self
 
 from pydantic import PrivateAttr
 
-from mresume_cli.data.features import FeatureTable
+from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.keys import TableKeys
 from mresume_cli.data.loading import load_table
 from mresume_cli.engine.settings import setting
@@ -23,11 +23,12 @@ class OwnTable(TableKeys, FeatureTask):
     file: str = setting(..., "A table, relative to the config that names it.")
 
     defaults_from: ClassVar[str | None] = "table"
-    _table: FeatureTable | Samples = PrivateAttr()
+    _data: FeatureTable | None = PrivateAttr(None)
+    _table: Samples = PrivateAttr()
 
     def loaded(self) -> Self:
-        self._table = load_table(self.file, self)
-        return self
+        self._data = load_table(self.file, self)
+        return self.holding(Samples.of(self._data))
 
     def holding(self, samples: Samples) -> Self:
         """In place of `loaded`, for a table that is already in memory."""
@@ -35,9 +36,9 @@ class OwnTable(TableKeys, FeatureTask):
         return self
 
     def data(self) -> FeatureTable | None:
-        return self._table if isinstance(self._table, FeatureTable) else None
+        return self._data
 
-    def table(self) -> FeatureTable | Samples:
+    def table(self) -> Samples:
         return self._table
 
     def data_digest(self) -> str:

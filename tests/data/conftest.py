@@ -21,7 +21,7 @@ def write(tmp_path, monkeypatch):
 
 
 def content(data):
-    if data.account.kind == "features":
+    if data.summary.kind == "features":
         return data.values.tolist(), data.labels
     return [(e.neurons.tolist(), e.times.tolist()) for e in data.inputs], data.labels
 
@@ -33,7 +33,7 @@ def as_trained():
     def read(source, *keys):
         data, warnings = inspect_data(source, [f"task.{key}" for key in keys])
         recipe = type(data.recipe).model_validate(json.loads(data.recipe.model_dump_json()))
-        again = load_as_trained(Path(source), recipe, {}, list(data.account.classes))
+        again = load_as_trained(Path(source), recipe, {}, list(data.summary.classes))
         assert content(again) == content(data)
         return data, " ".join(warnings)
 

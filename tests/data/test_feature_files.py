@@ -1,6 +1,6 @@
 import pytest
 
-from mresume_cli.data.features import read_features
+from mresume_cli.data.features.reading import read_features
 from mresume_cli.data.keys import TableKeys
 from mresume_cli.errors import InputError
 

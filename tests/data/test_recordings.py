@@ -286,7 +286,7 @@ def test_doubts_about_files_are_warned_of(folder, write, as_trained):
     assert (
         "0 at the end of a train is taken as padding" in as_trained(folder(as_trains(pad="0")))[1]
     )
-    assert as_trained("set", "padding=none")[0].account.spikes == 8 * 16
+    assert as_trained("set", "padding=none")[0].summary.spikes == 8 * 16
     assert "task.time=1" in as_trained(folder(as_events("{step} {n}")))[1]
     assert as_trained("set", "time=1")[0].recipe.inputs == 4
     assert "run backwards" in as_trained(folder(lambda trains: str(trains)))[1]
@@ -302,7 +302,7 @@ def test_a_file_of_one_spike_has_the_columns_of_the_rest(folder, write, as_train
 
 def test_blank_lines_are_counted(folder, as_trained):
     data, _ = as_trained(folder(as_trains(end="\n\n")))
-    assert data.recipe.inputs == 8 and "32 blank lines (task.blank_lines)" in data.account.line()
+    assert data.recipe.inputs == 8 and "32 blank lines (task.blank_lines)" in data.summary.line()
 
 
 @pytest.mark.parametrize("name", ["trial{t}-9-{thread}.dat", "{t}/spike_detector-9-0{thread}.gdf"])
@@ -330,7 +330,7 @@ def test_a_window_crops_and_counts(write, as_trained):
     )
     cropped = [[[ms - 10 for ms in train if 10 <= ms < 22.5] for train in each] for each in TRAINS]
     assert trains_of(data) == cropped
-    assert f"task.stop: {56 - data.account.spikes}" in data.account.line()
+    assert f"task.stop: {56 - data.summary.spikes}" in data.summary.line()
 
 
 @pytest.mark.parametrize("empty", ["9,,,up", "9,NA,NA,up", "first,,,up"])
@@ -365,4 +365,4 @@ def test_a_list_may_name_its_class_column(folder, write, as_trained):
     rows = [f"{path},{path.parent.name},ann\n" for path in files]
     data, _ = as_trained(write("list.csv", "".join(["file,cue,who\n", *rows])), "label=cue")
     assert (trains_of(data), data.labels) == (TRAINS, LABELS)
-    assert "column 'who'" in data.account.omissions()
+    assert "column 'who'" in data.summary.omissions()

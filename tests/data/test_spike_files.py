@@ -1,7 +1,7 @@
 import pytest
 
 from mresume_cli.data.keys import SpikeKeys
-from mresume_cli.data.spike_sets import read_spike_set
+from mresume_cli.data.spikes.reading import read_spike_set
 from mresume_cli.errors import InputError
 from mresume_cli.tasks.parts.coding import on_grid
 

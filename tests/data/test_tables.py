@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mresume_cli.data import containers
+from mresume_cli.data import files
 from mresume_cli.errors import InputError
 
 VALUES = np.random.default_rng(0).uniform(1, 2, (40, 2)).round(2).tolist()
@@ -94,7 +94,7 @@ def test_a_feature_that_may_be_an_id_is_warned_of(write, as_trained, content):
 
 def test_a_feature_that_counts_up_can_be_kept(write, as_trained):
     write("t.csv", table("dose,x,label", "{n},{x},{c}"))
-    assert "'dose' (an id; task.keep keeps it)" in as_trained("t.csv")[0].account.line()
+    assert "'dose' (an id; task.keep keeps it)" in as_trained("t.csv")[0].summary.line()
     data, warnings = as_trained("t.csv", "keep=dose")
     assert (data.values[:, 0].tolist(), warnings) == (list(range(40)), "")
 
@@ -107,12 +107,12 @@ def test_incomplete_rows_are_counted_or_skipped(write, as_trained, header, gap):
         as_trained("t.csv")
     data, _ = as_trained("t.csv", "missing=skip")
     assert data.values.tolist() == VALUES[1:7] + VALUES[8:]
-    assert data.rows[:2].tolist() == [2, 3] and "missing value: 2" in data.account.line()
+    assert data.rows[:2].tolist() == [2, 3] and "missing value: 2" in data.summary.line()
 
 
 def test_spellings_of_a_number_are_one_class(write, as_trained):
     write("t.csv", table("x,y,label", "{x},{y},{k}", {0: "{x},{y},{k:.3e}", 39: "{x},{y},1.0"}))
-    assert as_trained("t.csv")[0].account.classes == {"0": 20, "1": 20}
+    assert as_trained("t.csv")[0].summary.classes == {"0": 20, "1": 20}
 
 
 def test_a_stated_decimal_mark_is_remembered(write, as_trained):
@@ -146,7 +146,7 @@ def test_a_pipe_is_read_once(mresume):
 
 
 def test_the_size_limit_applies_after_decompression(write, mresume, monkeypatch):
-    monkeypatch.setattr(containers, "MAX_DATA_BYTES", 2**20)
+    monkeypatch.setattr(files, "MAX_DATA_BYTES", 2**20)
     write("t.csv.gz", gzip.compress(PLAIN.encode() * 3000))
     assert "limit of 1 MiB" in mresume("inspect t.csv.gz").err
 

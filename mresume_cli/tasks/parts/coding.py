@@ -10,11 +10,10 @@ import numpy as np
 from pydantic import model_validator
 
 from mresume_cli.data.keys import Layout, SpikeRecipe, TimeUnit
-from mresume_cli.data.recordings import Events
+from mresume_cli.data.spikes.reading import Events
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import in_time_order, to_spikes, to_steps
-from mresume_cli.errors import InputError
 
 Scheme = Literal["latency", "receptive_fields"]
 
@@ -43,6 +42,7 @@ class FeatureCoding(Settings):
     span: float
     fields: int
     reference: bool  # one more neuron, which always fires at 0 ms
+    indicators: tuple[int, ...] = ()  # features with one neuron, which fires at 0 ms for a 1
     names: tuple[str, ...] | None = None
     label_name: str = "label"
     label_position: int = 0
@@ -52,23 +52,28 @@ class FeatureCoding(Settings):
         count = len(self.low)
         if len(self.high) != count or (self.names and len(self.names) != count):
             raise ValueError("low, high and names differ in length")
+        if sorted({*self.indicators} & {*range(count)}) != [*self.indicators]:
+            raise ValueError("indicators must be rising places among the features")
         if self.span <= 0 or self.fields < 3 or not 0 <= self.label_position <= count:
             raise ValueError("span, fields or label_position is out of range")
         return self
 
     @property
     def neurons(self) -> int:
-        return input_neurons(len(self.low), self.coding, self.fields, self.reference)
+        counts = len(self.low), len(self.indicators)
+        return input_neurons(*counts, self.coding, self.fields, self.reference)
 
     def times(self, values: np.ndarray) -> np.ndarray:
         """[sample, neuron] spike times, NaN where a neuron is silent."""
         low, high = np.array(self.low) / 2, np.array(self.high) / 2  # halved: no overflow
         position = (np.clip(values / 2, low, high) - low) / np.where(high > low, high - low, 1)
+        position = np.delete(position, self.indicators, axis=1)
         if self.coding == "latency":
             times = position * self.span
         else:
             response = receptive_fields(position, self.fields).reshape(len(values), -1)
             times = np.where(response >= _LEAST_RESPONSE, (1 - response) * self.span, np.nan)
+        times = np.hstack([times, np.where(values[:, self.indicators] > 0, 0, np.nan)])
         return np.pad(times, ((0, 0), (0, int(self.reference))))
 
     def encode(self, values: np.ndarray, dt: float) -> list[np.ndarray]:
@@ -79,8 +84,11 @@ class FeatureCoding(Settings):
         return patterns
 
 
-def input_neurons(features: int, coding: Scheme, fields: int, reference: bool) -> int:
-    return features * (fields if coding == "receptive_fields" else 1) + reference
+def input_neurons(features: int, single: int, coding: Scheme, fields: int, reference: bool) -> int:
+    """`single` of the features are indicators."""
+    return (
+        (features - single) * (fields if coding == "receptive_fields" else 1) + single + reference
+    )
 
 
 class SpikeCoding(Settings):
@@ -99,16 +107,12 @@ class SpikeCoding(Settings):
 
 
 def on_grid(patterns: Sequence[Events], dt: float, steps: int) -> list[np.ndarray]:
-    encoded = []
-    for events in patterns:
-        at = to_steps(np.minimum(events.times, steps * dt), dt)
-        if (at >= steps).any():
-            raise InputError(
-                f"{events.source}: a spike at {events.times.max():g} ms is later than the window "
-                f"of {steps * dt:g} ms; see network.duration, task.time_unit and task.stop"
-            )
-        encoded.append(in_time_order(np.column_stack([at, events.neurons])))
-    return encoded
+    """Spikes beyond the window are left out; callers refuse them or warn first."""
+    spikes = (
+        np.column_stack([to_steps(each.times.clip(max=steps * dt), dt), each.neurons])
+        for each in patterns
+    )
+    return [in_time_order(each[each[:, 0] < steps]) for each in spikes]
 
 
 def trains_of(events: Events, neurons: int) -> list[np.ndarray]:

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mresume_cli.data.features import FeatureTable
+from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_spikes
 from mresume_cli.engine.streams import Streams
@@ -30,14 +30,27 @@ _USUAL_SPAN = 8  # ms
 
 
 class Samples(NamedTuple):
-    """A table that came from no file."""
+    """A table as a network needs it, whether it came from a file or not."""
 
     values: np.ndarray
     labels: list[str]
-    names: tuple[str, ...] = ()
-    has_header: bool = False
+    names: tuple[str, ...] | None = None
     label_name: str = "label"
     label_position: int = 0
+    indicators: tuple[int, ...] = ()  # the columns that stand for one value of a category
+
+    @classmethod
+    def of(cls, table: FeatureTable) -> "Samples":
+        recipe, inputs = table.recipe, table.recipe.named_inputs()
+        names = tuple(name + f"={value}" * bool(value) for name, value in inputs)
+        return cls(
+            table.values,
+            table.labels,
+            names if recipe.found.header == "present" else None,
+            recipe.columns[recipe.label],
+            sum(column < recipe.label for column in recipe.features),
+            tuple(n for n, (_, value) in enumerate(inputs) if value is not None),
+        )
 
 
 class FeatureTask(Classification):
@@ -61,7 +74,7 @@ class FeatureTask(Classification):
     first_target: float = setting(10, "The earliest fixed target.", unit="ms", ge=0)
     target_step: float = setting(4, "From one fixed target to the next.", unit="ms", gt=0)
 
-    def table(self) -> FeatureTable | Samples:
+    def table(self) -> Samples:
         raise NotImplementedError
 
     def ranges(self, training_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,9 +97,8 @@ class FeatureTask(Classification):
         return number_classes(self.table().labels)[0]
 
     def sizes(self) -> tuple[int, int]:
-        inputs = input_neurons(
-            self.table().values.shape[1], self.coding, self.fields, self.reference
-        )
+        counts = self.table().values.shape[1], len(self.table().indicators)
+        inputs = input_neurons(*counts, self.coding, self.fields, self.reference)
         return inputs, 1 if self.outputs == "single" else len(self.classes())
 
     def _target_times(self) -> np.ndarray:
@@ -128,7 +140,8 @@ class FeatureTask(Classification):
             span=self.span,
             fields=self.fields,
             reference=self.reference,
-            names=tuple(table.names) if table.has_header else None,
+            names=table.names,
+            indicators=table.indicators,
             label_name=table.label_name,
             label_position=table.label_position,
         )

@@ -1,5 +1,6 @@
 """What was read from a file, for people to check."""
 
+import logging
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,9 +9,11 @@ from typing import Literal
 
 from mresume_cli.data.vocabulary import natural_order
 
+logger = logging.getLogger("mresume")
+
 
 @dataclass
-class Account:
+class ReadSummary:
     path: Path
     kind: Literal["features", "spikes"]
     samples: int = 0
@@ -19,10 +22,14 @@ class Account:
     spikes: int = 0
     first_spike_ms: float | None = None
     last_spike_ms: float | None = None
-    silent_lines: int = 0
     details: dict[str, str] = field(default_factory=dict)  # too much for one line
     read_as: dict[str, str] = field(default_factory=dict)  # each role, and what fills it
     left_out: Counter[str] = field(default_factory=Counter)  # with how many; 0 needs no number
+    tally: Counter[str] = field(default_factory=Counter)  # other counts over all the files
+    keys_applied: set[str] = field(default_factory=set)
+
+    def warn(self, text: str, path: Path | None = None) -> None:
+        logger.warning(f"{path or self.path}: {text}.")
 
     def count_classes(self, labels: Iterable[str] | None) -> None:
         counts = Counter(labels or [])
@@ -40,13 +47,13 @@ class Account:
         parts = [f"{counted(self.samples, sample)} of {counted(self.inputs, source)}"]
         if self.classes:
             counts = [f"{label!r} {count:,}" for label, count in self.classes.items()]
-            parts.append(f"{counted(len(counts), 'class')} ({some(counts)})")
+            parts.append(f"{counted(len(counts), 'class')} ({abridged(counts)})")
         if self.spikes:
             span = f"from {self.first_spike_ms:g} to {self.last_spike_ms:g} ms"
             parts.append(f"{counted(self.spikes, 'spike')} {span}")
         parts += [f"{role}: {what}" for role, what in self.read_as.items()]
         if self.left_out:
-            parts.append(f"left out: {some(self.omissions())}")
+            parts.append(f"left out: {abridged(self.omissions())}")
         return f"Read {self.path}: {'; '.join(parts)}."
 
 
@@ -54,5 +61,6 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
-def some(items: list[str], most: int = 6) -> str:
+def abridged(items: Iterable[str], most: int = 6) -> str:
+    items = list(items)
     return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" * (len(items) > most))

@@ -1,16 +1,13 @@
 """Whether lines of numbers are trains or events. Anything else is named, and asked about."""
 
-import logging
 from collections.abc import Callable, Sequence
-from pathlib import Path
 
 import numpy as np
 
-from mresume_cli.data.keys import Layout
-from mresume_cli.data.number_lines import Lines
+from mresume_cli.data.formats.number_lines import Lines
+from mresume_cli.data.keys import Layout, SpikeReading
+from mresume_cli.data.summary import ReadSummary
 from mresume_cli.errors import InputError
-
-logger = logging.getLogger("mresume")
 
 _EVENT_SUFFIXES = {".gdf", ".dat"}
 _FILES_SAMPLED, _PAIRS_SAMPLED = 50, 10_000
@@ -111,8 +108,24 @@ _LOOKALIKES: dict[Callable[[Lines], bool], str] = {
 }
 
 
-def detect_layout(files: Sequence[Lines], usual: Layout | None) -> Layout:
-    """One layout for all files, so that a nearly empty one is read like the rest."""
+_PAIRS = (
+    "every line holds two numbers, which may be a neuron id and then a time; set "
+    "task.layout=events, or task.time=1 if the time comes first"
+)
+_ONE_TIME_A_LINE = (
+    "there is one time a line, in rising order, as if each file held one neuron. Put the neurons "
+    "of a pattern in one file, a line each; task.transpose=true takes each file as a pattern"
+)
+
+
+def _hold_one_train_each(files: Sequence[Lines]) -> bool:
+    """A latency code has one time a line too, but in no order."""
+    rising = all(file.widths.max() == 1 and (np.diff(file.values) >= 0).all() for file in files)
+    return rising and len(files) > 1 and sum(len(file.values) - 1 for file in files) >= 12
+
+
+def detect_layout(files: Sequence[Lines], reading: SpikeReading) -> Layout:
+    usual, warn = reading.recipe.layout if reading.recipe else None, reading.summary.warn
     if not (files := [file for file in files if len(file.values)]):
         return usual or "trains"
     if indexed := [file for file in files if file.indexed and not _is_raster(file)]:
@@ -122,54 +135,53 @@ def detect_layout(files: Sequence[Lines], usual: Layout | None) -> Layout:
                 "task.layout=numbered if each line is one"
             )
         return "numbered"
-    pairs = _pairs(files)
-    ids, times = pairs.T
-    share = np.concatenate([file.widths == 2 for file in files]).mean()
-    complete = not np.isnan(pairs).any()
-    backwards = ((ids > times) & (times > 0)).any()
-    if complete and is_whole(ids):
-        named_so = all(_EVENT_SUFFIXES & {*map(str.lower, file.path.suffixes)} for file in files)
-        # Neither a train that runs backwards nor many that all begin on a whole ms is likely.
-        likely = (ids > times).any() or (len(ids) >= 5 and not is_whole(times))
-        if (named_so or likely) and share > 0.7:
-            return "events"
+    ids, times = (pairs := _pairs(files)).T
+    share, complete = (
+        np.concatenate([f.widths == 2 for f in files]).mean(),
+        not np.isnan(pairs).any(),
+    )
+    named_so = all(_EVENT_SUFFIXES & {*map(str.lower, file.path.suffixes)} for file in files)
+    # Neither a train that runs backwards nor many that all begin on a whole ms is likely.
+    likely = named_so or (ids > times).any() or (len(ids) >= 5 and not is_whole(times))
+    if complete and is_whole(ids) and likely and share > 0.7:
+        return "events"
+    sample = files[:_FILES_SAMPLED]
+    doubts = [
+        text for test, text in _LOOKALIKES.items() if sum(map(test, sample)) > 0.7 * len(sample)
+    ]
     if share == 1:
-        if not complete or not (is_whole(ids) or is_whole(times) or backwards):
+        if not complete or not (
+            is_whole(ids) or is_whole(times) or ((ids > times) & (times > 0)).any()
+        ):
             return "trains"
         if usual:
             return usual
-        doubt: str | None = (
-            "every line holds two numbers, which may be a neuron id and then a time; set "
-            "task.layout=events, or task.time=1 if the time comes first"
-        )
-    else:
-        sample = files[:_FILES_SAMPLED]
-        fitting = (
-            text for test, text in _LOOKALIKES.items() if sum(map(test, sample)) > 0.7 * len(sample)
-        )
-        doubt = next(fitting, None)
-    if doubt and usual not in ("trains", "numbered"):
+        doubts = [_PAIRS]
+    elif not doubts and _hold_one_train_each(files):
+        doubts = [_ONE_TIME_A_LINE]
+    if doubts and usual not in ("trains", "numbered"):
         raise InputError(
-            f"{files[0].path}: {doubt}. If each line is a neuron's train, set task.layout=trains"
+            f"{files[0].path}: {doubts[0]}. If each line is a neuron's train, set task.layout=trains"
         )
-    if doubt and usual:
-        logger.warning(f"{files[0].path}: read as {usual}, as in training, but {doubt}.")
-    elif not usual and (unsorted := next(filter(_runs_backwards, files), None)):
-        logger.warning(
-            f"{unsorted.path}: times run backwards along a line. If each line is a neuron's train "
-            "even so, task.layout=trains says so; otherwise see task.layout and task.transpose."
+    if doubts and usual:
+        warn(f"read as {usual}, as in training, but {doubts[0]}", files[0].path)
+        return usual
+    if not usual and (unsorted := next(filter(_runs_backwards, files), None)):
+        warn(
+            "times run backwards along a line. If each line is a neuron's train even so, "
+            "task.layout=trains says so; otherwise see task.layout and task.transpose",
+            unsorted.path,
         )
-    return usual if doubt and usual else "trains"
+    return "trains"
 
 
-def warn_of_events(files: Sequence[Lines], order_is_guessed: bool, path: Path) -> None:
+def warn_of_events(files: Sequence[Lines], order_is_guessed: bool, summary: ReadSummary) -> None:
     cut = [file for file in files if not file.ends_line and file.path.suffix in _EVENT_SUFFIXES]
     if 0 < len(cut) < len(files) / 2:
-        logger.warning(f"{cut[0].path}: unlike the others, it ends within a line. Is it cut short?")
-    if order_is_guessed and len(pairs := _pairs(files)):
-        ids, times = pairs.max(axis=0)
-        if ids > times and is_whole(pairs):
-            logger.warning(
-                f"{path}: read as a neuron and then a time, the ids reach {ids:g} and the times "
-                f"{times:g}. If the time comes first, set task.time=1."
-            )
+        summary.warn("unlike the others, it ends within a line. It may be cut short", cut[0].path)
+    ids, times = (pairs := _pairs(files)).max(axis=0, initial=0)
+    if order_is_guessed and ids > times and is_whole(pairs):
+        summary.warn(
+            f"read as a neuron and then a time, the ids reach {ids:g} and the times {times:g}. If "
+            "the time comes first, set task.time=1"
+        )

@@ -1,0 +1,131 @@
+"""A table of features with their classes, for training or as a model was trained."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from mresume_cli.data.features.roles import choose_columns, is_id, warn_of_id
+from mresume_cli.data.formats.opening import as_table, open_file
+from mresume_cli.data.keys import Reading, TableKeys, TableRecipe
+from mresume_cli.data.numbers import MISSING_WORDS, label_key
+from mresume_cli.data.summary import ReadSummary, abridged
+from mresume_cli.data.table import Table
+from mresume_cli.data.vocabulary import LABEL_NAMES, natural_order
+from mresume_cli.errors import InputError
+
+_ADVICE = "; task.ignore leaves a column out, and task.keep takes it as a category"
+_ROWS_JUDGED, _MOST_VALUES = 10**6, 2**27
+
+
+class FeatureTable(NamedTuple):
+    values: np.ndarray  # [sample, input]; 0 or 1 for each value of a category
+    labels: list[str]  # empty if the table has none
+    rows: np.ndarray  # each sample's number in the file, from 1
+    recipe: TableRecipe
+    summary: ReadSummary
+
+
+def _new_recipe(table: Table, keys: TableKeys) -> TableRecipe:
+    label, features, categories = choose_columns(table)
+    values = {}
+    for column in categories:
+        table.lookup(name := table.names[column])  # refuses a name that two columns have
+        present = sorted(set(table.words(column).names) - MISSING_WORDS, key=natural_order)
+        values[name] = (*dict.fromkeys(table.declared_values.get(column, []) + present),)
+    settled = {"columns": table.names, "features": features, "label": label, "categories": values}
+    return TableRecipe.model_validate({"keys": keys, "found": table.found, **settled})
+
+
+def _by_position(table: Table, recipe: TableRecipe, classes: Sequence[str]) -> dict[int, int]:
+    """Where each of the recipe's columns is, in a table that may lack the class or the unused."""
+    everything, used = range(len(recipe.columns)), sorted([*recipe.features, recipe.label])
+    columns = list(range(len(table.names)))
+    indexed = is_id(table, 0) and not recipe.keys.keep and len(columns) > len(recipe.features)
+    if indexed and (0 in used or len(columns) > len(everything)):
+        del columns[0]
+    shapes = [everything, used, [n for n in everything if n != recipe.label], recipe.features]
+    fits = [dict(zip(s, columns, strict=True)) for s in shapes if len(s) == len(columns)]
+    if not fits:
+        raise InputError(
+            f"{table.path}: the model takes {len(recipe.features)} features, with or without a "
+            f"class, but the table has {len(columns)} columns"
+        )
+    if recipe.label in fits[0] and recipe.label not in fits[-1]:
+        labels = table.words(fits[0][recipe.label]).names
+        return fits[
+            0 if {*map(label_key, labels)} <= {*MISSING_WORDS, *map(label_key, classes)} else -1
+        ]
+    return fits[0]
+
+
+def _matching_columns(
+    table: Table, recipe: TableRecipe, classes: Sequence[str]
+) -> tuple[list[int], int | None]:
+    """The model's features and any labels: by name if both tables have names, else by position."""
+    names = [recipe.columns[column] for column in recipe.features]
+    by_name = table.has_header and recipe.found.header == "present" and len({*names}) == len(names)
+    if by_name and tuple(table.names) != recipe.columns:
+        features = [table.find(name, "a feature of the model", by_number=False) for name in names]
+        found = map(table.lookup, [recipe.columns[recipe.label], *LABEL_NAMES])
+        label = next((n for n in found if n is not None and n not in features), None)
+    else:
+        places = _by_position(table, recipe, classes)
+        features, label = [places[n] for n in recipe.features], places.get(recipe.label)
+    label = next(iter(table.stated("label")), label)
+    label = None if label is None or table.labels(label).names == [""] else label
+    for column in sorted(set(range(len(table.names))) - {*features, label}):
+        table.summary.leave_out(f"column {table.title(column)} (not in the model)")
+    return features, label
+
+
+def _inputs(table: Table, column: int, values: tuple[str, ...] | None) -> np.ndarray:
+    """[input, row]: the numbers, or an indicator for each of a category's `values`."""
+    if values is None:
+        return table.numbers(column, _ADVICE)[None]
+    words, places = table.words(column), {value: place for place, value in enumerate(values)}
+    if unseen := [name for name in words.names if name not in places and name not in MISSING_WORDS]:
+        table.summary.warn(
+            f"column {table.title(column)} has values that were not seen in training, for which "
+            f"no input fires: {abridged(map(repr, unseen))}"
+        )
+    codes = np.array([places.get(name, -1) for name in words.names])[words.codes]
+    return np.where(words.among(MISSING_WORDS), np.nan, codes == np.arange(len(values))[:, None])
+
+
+def read_features(
+    path: Path, keys: TableKeys, trained: TableRecipe | None = None, classes: Sequence[str] = ()
+) -> FeatureTable:
+    """With the recipe and the `classes` of a `trained` model, the labels are optional."""
+    reading = Reading(keys, trained, summary := ReadSummary(path, "features"))
+    table = as_table(open_file(path, reading), reading)
+    recipe = trained or _new_recipe(table, keys)
+    features, label = list(recipe.features), recipe.label
+    if trained:
+        features, label = _matching_columns(table, trained, classes)  # type: ignore[assignment]
+    if table.rows * recipe.inputs > _MOST_VALUES:
+        raise InputError(f"{path}: {recipe.inputs:,} inputs are too many; see task.ignore")
+    categories = [recipe.categories.get(recipe.columns[place]) for place in recipe.features]
+    inputs = [_inputs(table, *each) for each in zip(features, categories, strict=True)]
+    gaps = [(n, np.isnan(each).all(axis=0)) for n, each in zip(features, inputs, strict=True)]
+    labels = None if label is None else table.labels(label)
+    complete = table.complete_rows(gaps + ([(label, labels.among({""}))] if labels else []))
+    values, rows = np.concatenate(inputs).T, np.flatnonzero(complete)
+    judged = rows[:_ROWS_JUDGED]
+    unvouched = set() if trained else set(features) - set(table.stated("keep"))
+    for column, each, category in zip(features, inputs, categories, strict=True):
+        if labels and column in unvouched and not category:
+            warn_of_id(table, column, each[0, judged], labels.codes[judged])
+    listed = labels.listed(rows) if labels else []
+    summary.samples, summary.inputs = len(rows), recipe.inputs
+    summary.count_classes(listed)
+    titles = [
+        table.title(column) + (f" ({len(category)} values)" if category else "")
+        for column, category in zip(features, categories, strict=True)
+    ]
+    summary.read_as["features"], summary.details["features"] = abridged(titles), ", ".join(titles)
+    summary.read_as |= {"class": f"column {table.title(label)}"} if labels else {}
+    return FeatureTable(
+        values if complete.all() else values[rows], listed, rows + 1, recipe, summary
+    )

@@ -1,0 +1,40 @@
+"""The first sheet of an Excel workbook, as text: a sheet leaves as much to guess as a CSV."""
+
+import csv
+import io
+import re
+import zipfile
+from pathlib import Path
+
+from mresume_cli.data.files import check_size, decoding
+from mresume_cli.data.summary import logger
+
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):[A-Z]+(\d+)"')
+
+
+def as_text(path: Path, content: bytes) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    with decoding(path, "a spreadsheet", "excel"):
+        import openpyxl
+
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        check_size(path, sum(part.file_size for part in archive.infolist()))
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheet, *others = book.worksheets
+        sheet.reset_dimensions()  # some programs state them wrongly
+        # A cell merged downwards holds for each row. Read-only sheets do not list such cells.
+        merged: dict[int, list[tuple[int, int]]] = {}
+        for letters, top, bottom in _MERGED.findall(archive.read(sheet._worksheet_path)):
+            column = openpyxl.utils.column_index_from_string(letters.decode()) - 1
+            merged.setdefault(int(top), []).append((column, int(bottom)))
+        held: dict[int, tuple[int, object]] = {}
+        for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
+            cells = dict(enumerate(row))
+            held |= {column: (last, cells.get(column)) for column, last in merged.get(number, [])}
+            cells |= {column: value for column, (last, value) in held.items() if number <= last}
+            writer.writerow(map(cells.get, range(max(cells, default=-1) + 1)))
+            check_size(path, max(text.tell(), number * 128))  # a sheet has 2**20 rows at most
+    if others:
+        logger.warning(f"{path}: only the first sheet, {sheet.title!r}, is read.")
+    return text.getvalue().encode()

@@ -1,0 +1,1 @@
+"""Columns or trains become labelled patterns: roles, units, trials and ids."""

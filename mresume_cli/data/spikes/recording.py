@@ -1,0 +1,78 @@
+"""Spikes as a file gives them, and the unit of their times."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mresume_cli.data.keys import Columns, FileFormat, Layout, SpikeReading
+from mresume_cli.data.vocabulary import MS_PER, unit_in_prose
+from mresume_cli.errors import InputError
+
+
+@dataclass(eq=False)
+class Recording:
+    """The spikes of one file, in its own terms."""
+
+    path: Path
+    ids: Sequence[Any]  # numbers, names or lines; None for a neuron that is left out
+    neurons: np.ndarray  # places among `ids`
+    times: np.ndarray
+    place: Callable[[int], str]  # of a spike, for a message
+    unit: str | None = None  # if the file states it; `?` if that is not understood
+    layout: Layout = "events"
+    rate: float | None = None  # of samples, in Hz, if the file states it
+    lists_neurons: bool = False  # so that an id between them is no silent neuron
+    skipped: int = 0  # the spikes of neurons that are left out
+    columns: dict[str, Columns] = field(default_factory=dict)
+    found: FileFormat = field(default_factory=FileFormat)
+
+    @property
+    def has_ids(self) -> bool:
+        return self.layout in ("events", "numbered")
+
+
+class Pattern(NamedTuple):
+    """The part of a recording that is one sample."""
+
+    name: str
+    label: str | None
+    recording: Recording
+    spikes: slice | np.ndarray = slice(None)
+    onset: float = 0  # ms
+    end: float = np.inf  # ms after the onset, unless task.stop says
+    target: Path | None = None
+    for_testing: bool = False
+
+
+def stated_unit(path: Path, unit: str | None, remarks: Sequence[str], reading: SpikeReading) -> Any:
+    """The `unit` of a header, checked against the key; or else one that a remark gives."""
+    key = reading.keys.time_unit
+    if key and unit not in (None, "?", key):
+        raise InputError(f"{path}: the header gives times in {unit}, but task.time_unit is {key}")
+    return unit or (None if key else unit_in_prose(remarks))
+
+
+def unit_used(recording: Recording, reading: SpikeReading) -> str | None:
+    """None if nothing gives one, so that ms are assumed."""
+    keys, recipe = reading.keys, reading.recipe
+    if recording.unit == "?":
+        return keys.time_unit or (recipe and recipe.keys.time_unit) or "?"
+    usual = (recipe and recipe.time_unit) or ("samples" if keys.sample_rate else None)
+    return recording.unit or keys.time_unit or usual
+
+
+def ms_per(unit: str | None, path: Path, rate: float | None, key: str = "time_unit") -> float:
+    if unit == "?":
+        raise InputError(
+            f"{path}: the unit that it gives for times is not understood; set task.{key} to ms, "
+            "s, us or samples"
+        )
+    if unit == "samples" and not rate:
+        raise InputError(
+            f"{path}: the times are counted in samples, steps or bins; set task.sample_rate in "
+            "Hz, such as 10000 for NEST's steps of 0.1 ms"
+        )
+    return 1000 / (rate or 1) if unit == "samples" else MS_PER[unit or "ms"]

@@ -1,0 +1,215 @@
+"""Named columns from a file of any format, as numbers, words or trains."""
+
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mresume_cli.data.keys import FileFormat, Reading
+from mresume_cli.data.numbers import (
+    MISSING,
+    MISSING_WORDS,
+    Decimal,
+    is_missing,
+    is_number,
+    label_key,
+    to_number,
+)
+from mresume_cli.data.summary import counted
+from mresume_cli.errors import InputError
+
+
+class Words(NamedTuple):
+    """A column as its distinct `names`, in order of appearance, and each row's place among them."""
+
+    codes: np.ndarray
+    names: list[str]
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Words":
+        import pandas as pd
+
+        codes, names = pd.factorize(values, size_hint=1024, use_na_sentinel=False)
+        if names.dtype.kind == "f":  # MATLAB stores whole numbers so
+            names = np.array([str(name).removesuffix(".0") for name in names])
+        return cls(codes.astype(np.int32), [str(name) for name in names.tolist()])
+
+    def renamed(self, names: Iterable[str]) -> "Words":
+        """Equal names merge."""
+        places: dict[str, int] = {}
+        new = np.array([places.setdefault(name, len(places)) for name in names], np.int32)
+        return Words(self.codes if len(places) == len(new) else new[self.codes], list(places))
+
+    def among(self, names: set[str]) -> np.ndarray:
+        found = np.array([name in names for name in self.names], bool)
+        return found[self.codes] if found.any() else np.zeros(len(self.codes), bool)
+
+    def listed(self, rows: Any = slice(None)) -> list[str]:
+        return np.array(self.names, object)[self.codes[rows]].tolist()  # type: ignore[no-any-return]
+
+
+class Trains(NamedTuple):
+    """A column whose cells are lists of numbers."""
+
+    values: np.ndarray  # end to end
+    counts: np.ndarray  # in each row
+
+
+def trimmed(cell: str) -> str:
+    return cell.strip().strip("\u200b\ufeff")
+
+
+class Table:
+    """Columns and rows count from 0. A refusal points at the cell."""
+
+    decimal: Decimal | None = "point"  # None if the file leaves it open
+    found = FileFormat(header="present")  # for a model's recipe
+    remarks: Sequence[str] = ()  # titles and comments
+    declared_label: int | None = None
+
+    def __init__(self, path: Path, reading: Reading, columns: Iterable[tuple[str, Any]]) -> None:
+        """A column is an array, `Words` or `Trains`."""
+        self.path, self.keys, self.summary = path, reading.keys, reading.summary
+        self.names, self.columns = map(list, zip(*columns, strict=True))
+        self.units = [""] * len(self.names)  # from a row below the header, or a column's type
+        self.declared_values: dict[int, list[str]] = {}  # of categories
+        self.rows, self._words = length(self.columns[0]), dict[int, Words]()
+        self._places: dict[str, list[int]] = {}
+        for column, name in enumerate(self.names):
+            self._places.setdefault(name.lstrip("# ").casefold(), []).append(column)
+        self.summary.keys_applied |= {"missing"}
+        if not self.rows:
+            raise InputError(f"{path}: there are column names but no data")
+
+    @property
+    def has_header(self) -> bool:
+        return self.found.header == "present"
+
+    def title(self, column: int) -> str:
+        is_named = self.has_header and self.names[column]
+        return repr(self.names[column]) if is_named else str(column + 1)
+
+    def sample(self, column: int) -> list[str]:
+        """The first cells, as text."""
+        values = self.parsed(column)
+        return (self.words(column) if values is None else Words.of(values[:100])).listed(slice(100))
+
+    def row_number(self, row: int) -> int:
+        return row + 1
+
+    def place(self, row: int, column: int) -> str:
+        name = f" ({self.names[column]!r})" if self.has_header else ""
+        return f"{self.path}: row {self.row_number(int(row))}, column {column + 1}{name}"
+
+    def refusal(self, rows: np.ndarray, column: int, cause: str) -> InputError:
+        """Of the first row in the mask. `{cell}` in `cause` stands for the cell as written."""
+        (cell,) = self.words(column).listed([row := int(rows.argmax())])
+        return InputError(f"{self.place(row, column)}: {cause.replace('{cell}', repr(cell[:60]))}")
+
+    def lookup(self, wanted: str) -> int | None:
+        """A column by its name, exactly or in another case."""
+        alike = self._places.get(wanted.lstrip("# ").casefold(), [])
+        if len(matches := [n for n in alike if self.names[n] == wanted] or alike) > 1:
+            raise InputError(f"{self.path}: several columns are named {wanted!r}; use a number")
+        return matches[0] if matches else None
+
+    def find(self, wanted: str, key: str, by_number: bool = True) -> int:
+        """A column by name, or by number counting from 1."""
+        if (column := self.lookup(wanted)) is not None:
+            return column
+        if (
+            by_number
+            and wanted.isdecimal()
+            and len(wanted) < 9
+            and 1 <= int(wanted) <= len(self.names)
+        ):
+            return int(wanted) - 1
+        hint = ", ".join(get_close_matches(wanted, self.names, 1) or self.names[:20])
+        raise InputError(f"{self.path}: no column {wanted!r} ({key}); did you mean: {hint}?")
+
+    def stated(self, role: str) -> list[int]:
+        """The columns that the key `role` names."""
+        self.summary.keys_applied.add(role)
+        return [self.find(name, f"task.{role}") for name in self.keys.columns(role)]
+
+    def parsed(self, column: int) -> np.ndarray | None:
+        """The column, if it is stored as numbers."""
+        values = self.columns[column]
+        return values if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" else None
+
+    def _as_written(self, column: int) -> Any:
+        values = self.columns[column]
+        return np.full(self.rows, "[...]") if isinstance(values, Trains) else values
+
+    def words(self, column: int) -> Words:
+        if column not in self._words:
+            values = self._as_written(column)
+            words = values if isinstance(values, Words) else Words.of(values)
+            self._words[column] = words.renamed(map(trimmed, words.names))
+        return self._words[column]
+
+    def gaps(self, column: int) -> np.ndarray:
+        values = self.parsed(column)
+        return self.words(column).among(MISSING) if values is None else np.isnan(values)
+
+    def labels(self, column: int) -> Words:
+        """Words, where a missing one is empty and the spellings of one number are merged."""
+        words, spellings = self.words(column), dict[float | str, str]()
+        key = str if self.keys.label_type == "text" else label_key
+        self.summary.keys_applied.add("label_type")
+        for name in sorted(words.names, key=len):
+            if (shortest := spellings.setdefault(key(name), name)) != name:
+                self.summary.warn(
+                    f"in column {self.title(column)}, {shortest!r} and {name!r} are taken as one "
+                    "number; task.label_type=text keeps them apart"
+                )
+        return words.renamed("" if n in MISSING_WORDS else spellings[key(n)] for n in words.names)
+
+    def numbers(self, column: int, advice: str = "") -> np.ndarray:
+        """With NaN where a value is missing."""
+        if (values := self.parsed(column)) is None:
+            codes, names = self.words(column)
+            values = np.array([_value(name, self.decimal) for name in names])[codes]
+        if (wrong := np.isinf(values)).any():
+            cause = f"{{cell}} is not a finite number{advice}"
+            if is_number(self.words(column).listed([wrong.argmax()])[0]):
+                cause = f"{{cell}} lacks the decimal {self.decimal} that the rest has"
+                if not self.decimal:
+                    cause = "the mark in {cell} may be a decimal or a thousands separator"
+                cause += "; set task.decimal to point or comma"
+            raise self.refusal(wrong, column, cause)
+        return values.astype(float, copy=False)
+
+    def complete_rows(self, gaps: Iterable[tuple[int, np.ndarray]]) -> np.ndarray:
+        """A mask, given where each column lacks a value; or a refusal, by `task.missing`."""
+        incomplete, firsts = np.zeros(self.rows, bool), []
+        for column, missing in gaps:
+            if missing.any():
+                incomplete |= missing
+                firsts.append((int(missing.argmax()), column))
+        count = np.count_nonzero(incomplete)
+        if count and (self.keys.missing == "refuse" or count == self.rows):
+            raise self.refusal(
+                incomplete,
+                min(firsts)[1],
+                f"the value is missing ({{cell}}). That makes {counted(count, 'incomplete row')} "
+                f"of {self.rows:,}; task.missing=skip leaves out such rows, task.ignore a column",
+            )
+        self.summary.leave_out("rows with a missing value", count)
+        return ~incomplete
+
+
+def length(column: Any) -> int:
+    if isinstance(column, Trains):
+        return len(column.counts)
+    return len(column.codes if isinstance(column, Words) else column)
+
+
+def _value(cell: str, decimal: Decimal | None) -> float:
+    """NaN if it is missing; infinite if it is no number, or reads two ways."""
+    value = to_number(cell, decimal or "point")
+    if value is None or (not decimal and value != to_number(cell, "comma")):
+        return np.nan if is_missing(cell) else np.inf
+    return value
