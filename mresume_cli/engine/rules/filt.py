@@ -4,12 +4,14 @@
                 - the same over the actual spikes                             at an output     (1)
     e_i(t_i)    = sum_{k, j} w[i, k, j] (g_j - kappa g_j')(t_i + d_k)         at a hidden spike (2)
     g_j(t)      = sum over s > t of e_j(s) eps(s - t)                                          (3)
-    G[i, k, j]  = sum over the spikes t_i of g_j(t_i + d_k), less `centring` times its mean    (4)
-    dw[i, k, j] = rate * size * G[i, k, j] / sqrt(v_j)                                         (5)
+    G[i, k, j]  = sum over the spikes t_i of g_j(t_i + d_k) / sqrt(1 + q_i)                    (4)
+    dw[i, k, j] = rate * size * centred(G[i, k, j]) / sqrt(v_j)                                (5)
 
     i, j, k   a neuron of the layer below, one of this layer, and a sub-connection with delay d_k
     eps       the SRM's PSP; g_j(t) is what a spike that arrives at t is worth to neuron j
-    v_j       a running mean of G^2 over the weights into j
+    q_i       a running mean of the squared number of spikes of i, so that busy inputs do not rule
+    centred   less `centring` times the mean over the weights into j
+    v_j       a running mean of centred(G)^2 over the same weights
     size      the root mean square of the layer's initial weights
 
 A stronger input gives a hidden spike more effect, which is worth g, and brings it forward, which is
@@ -17,7 +19,7 @@ worth -g'. Between its spikes a hidden neuron has no error.
 
 (1), (3) and the sum in (4) are FILT. Credit at a hidden neuron's own spikes, through signed
 weights, is the idea of Gardner, Sporea & Grüning (2015), and (5) is RMSprop (Tieleman & Hinton
-2012) with one v for each neuron. The form of (2), the centring and the combination are ours.
+2012) with one v for each neuron. The form of (2), q, the centring and the combination are ours.
 """
 
 import math
@@ -38,7 +40,7 @@ from mresume_cli.engine.compiled.circuit import (
 from mresume_cli.engine.compiled.kernels import implements, inline
 from mresume_cli.engine.compiled.lanes import load, narrow_zeros, sqrt, store
 from mresume_cli.engine.compiled.processor import NARROW
-from mresume_cli.engine.compiled.synapses import fill, per_input, per_neuron
+from mresume_cli.engine.compiled.synapses import fill, of_layer, per_input, per_neuron
 from mresume_cli.engine.compiled.timelines import (
     add_block_arrivals,
     clear_rows,
@@ -53,7 +55,7 @@ from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules.contract import LearningRule, learn
 from mresume_cli.engine.settings import setting
 
-_MEMORY = 0.99  # of v, from one presentation to the next
+_MEMORY = 0.99  # of q and v, from one presentation to the next
 _LEAST_V = 1e-12  # so that an error that has all but died away is not scaled up to a whole step
 
 
@@ -68,8 +70,10 @@ class FiltConstants(NamedTuple):
     g: np.ndarray  # e and then g, of one block of neurons
     G: np.ndarray  # of the same block
     hidden_errors: np.ndarray  # one for each of `net.spikes`
+    q: np.ndarray
+    gain: np.ndarray  # 1 / sqrt(1 + q)
     v: np.ndarray
-    v_filled: np.ndarray  # one number: how far v has come from its start at 0
+    filled: np.ndarray  # one number: how far q and v have come from their start at 0
 
 
 class Filt(LearningRule):
@@ -118,8 +122,10 @@ class Filt(LearningRule):
             g=timeline(net),
             G=per_input(net, NARROW),
             hidden_errors=np.zeros(len(net.spikes)),
+            q=per_neuron(net),
+            gain=per_neuron(net),
             v=per_neuron(net),
-            v_filled=np.zeros(1),
+            filled=np.zeros(1),
         )
 
 
@@ -140,13 +146,27 @@ def _set_error(
 
 
 @inline
+def _set_gain(rule: FiltConstants, net: Circuit, layer: int) -> None:
+    q, gain = of_layer(net, rule.q, layer), of_layer(net, rule.gain, layer)
+    spikes = spikes_of(net, layer)
+    fill(gain, 0.0)
+    for spike in range(len(spikes)):
+        gain[spikes[spike, NEURON]] += 1
+    for i in range(net.size[layer]):
+        q[i] = _MEMORY * q[i] + (1 - _MEMORY) * gain[i] * gain[i]
+        gain[i] = 1 / math.sqrt(1 + q[i] / rule.filled[0])
+
+
+@inline
 def _step(rule: FiltConstants, net: Circuit, layer: int, first: int, rate: float) -> None:
-    """Centre `rule.G`, add it to one block's weights as in (5), and clear it."""
-    zeros, synapses = narrow_zeros(), net.size[layer - 1] * len(net.delays)
-    mean, square = zeros, zeros
-    for synapse in range(synapses):
-        G = row(rule.G, synapse)
-        mean, square = mean + G, square + G * G
+    """Scale and centre `rule.G`, add it to one block's weights as in (5), and clear it."""
+    zeros, m, gain = narrow_zeros(), len(net.delays), of_layer(net, rule.gain, layer - 1)
+    mean, square, synapses = zeros, zeros, net.size[layer - 1] * m
+    for i in range(net.size[layer - 1]):
+        for synapse in range(i * m, (i + 1) * m):
+            G = row(rule.G, synapse) * gain[i]
+            set_row(rule.G, synapse, G)
+            mean, square = mean + G, square + G * G
     mean, square = mean * (1 / synapses), square * (1 / synapses)
     shift = rule.centring * mean
     centred_square = square - shift * (2 * mean - shift)
@@ -154,7 +174,7 @@ def _step(rule: FiltConstants, net: Circuit, layer: int, first: int, rate: float
     neurons = net.first_neuron[layer] + first
     v = _MEMORY * load(rule.v, neurons, zeros) + (1 - _MEMORY) * centred_square
     store(rule.v, neurons, v)
-    step = rate * rule.size[layer] / sqrt(v / rule.v_filled[0] + 1e-12 * square + _LEAST_V)
+    step = rate * rule.size[layer] / sqrt(v / rule.filled[0] + 1e-12 * square + _LEAST_V)
 
     weights = weights_into(net, layer)
     for synapse in range(synapses):
@@ -167,10 +187,11 @@ def _step(rule: FiltConstants, net: Circuit, layer: int, first: int, rate: float
 def _learn(rule: FiltConstants, net: Circuit, target: np.ndarray, step_size: float) -> None:
     last = len(net.size) - 1
     lowest = 1 if rule.hidden_rate else last
-    rule.v_filled[0] = _MEMORY * rule.v_filled[0] + (1 - _MEMORY)
+    rule.filled[0] = _MEMORY * rule.filled[0] + (1 - _MEMORY)
     for layer in range(last, lowest - 1, -1):
         rate = step_size * rule.rate * (1.0 if layer == last else rule.hidden_rate)
         below = rule.hidden_errors[net.first_spike[layer - 1] :][: net.spike_count[layer - 1]]
+        _set_gain(rule, net, layer - 1)
         if layer > lowest:
             sort_layer(net, layer - 1, NEURON)
             fill(below, 0.0)
