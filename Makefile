@@ -4,7 +4,7 @@ READY := .venv/ready
 DEV_READY := .venv/dev-ready
 BRIAN2_READY := .venv-brian2/ready
 
-.PHONY: run install test reproduce-all closest claims tuned readings search bench examples docs
+.PHONY: run install test reproduce-all closest claims tuned readings search bench bench-snntorch timing examples docs
 
 # Setting up writes to stderr, so that stdout holds the table alone.
 run: $(READY)
@@ -29,6 +29,12 @@ search: $(READY)
 
 bench: $(READY) $(BRIAN2_READY)
 	@$(BIN)/python -m benchmarks.run
+
+bench-snntorch: $(READY) .venv-snntorch/ready
+	@$(BIN)/python -m benchmarks.snntorch_bridge .venv-snntorch/bin/python
+
+timing: $(READY)
+	@$(BIN)/python examples/precise_timing.py $(ARGS)
 
 examples: $(DEV_READY)
 	@$(BIN)/python examples/own_data.py $(ARGS)
