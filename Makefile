@@ -54,7 +54,8 @@ $(DEV_READY): $(READY)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]' >&2
 	@touch $@
 
-$(BRIAN2_READY): benchmarks/requirements-brian2.txt
-	@test -x .venv-brian2/bin/pip || $(PYTHON) -m venv .venv-brian2
-	.venv-brian2/bin/pip install --quiet --disable-pip-version-check --requirement $< >&2
+# Each of the other simulators has an environment of its own.
+.venv-%/ready: benchmarks/requirements-%.txt
+	@test -x $(@D)/bin/pip || $(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $< >&2
 	@touch $@

@@ -85,6 +85,15 @@ def _training_rows(sides: list[Side]) -> Iterator[list[str]]:
     yield _row(label, *map(sum, zip(*each, strict=True)))
 
 
+def _many_outputs_row(sides: list[Side]) -> list[str]:
+    def seconds(side: Side) -> float:
+        where = {"PYTHONPATH": str(side.checkout), "NUMBA_CACHE_DIR": str(side.caches / "numba")}
+        command = [sys.executable, _HERE / "benchmarks/many_outputs.py"]
+        return float(subprocess.check_output(command, env=os.environ | where))
+
+    return _row("ReSuMe's update with 200 outputs, 100 times", *(100 * seconds(s) for s in sides))
+
+
 def main(other: Path) -> None:
     if not (other / "mresume_cli").is_dir():
         sys.exit(f"{other} is not a checkout of mresume")
@@ -93,7 +102,7 @@ def main(other: Path) -> None:
         sides = [Side(other.resolve(), Path(caches, "other")), Side(_HERE, Path(caches, "this"))]
         for side in sides:
             _timed(side, _ONE_TRIAL)  # fills the caches
-        rows = [*_startup_rows(sides), *_training_rows(sides)]
+        rows = [*_startup_rows(sides), *_training_rows(sides), _many_outputs_row(sides)]
     print(to_markdown(Table(["Command", "Other [s]", "This [s]", "As fast"], rows)), end="")
 
 

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import reading
+from benchmarks import filt, reading
 from benchmarks.brian2_bridge import as_sorted_lists, job_for, run_brian2
 from benchmarks.machine import gcc_target, machine
 from benchmarks.numpy_pass import numpy_pass
@@ -129,6 +129,7 @@ def main() -> None:
     rows = [training_row("xor", 100), training_row("capacity", 50), training_row("figure_2b", 20)]
     print(to_markdown(Table(["Config", "Trials", "Iterations", "Seconds", "µs each"], rows)))
     print(to_markdown(Table(["Ten times the", "Time", "Memory"], growth_rows())))
+    filt.main()
     print(to_markdown(Table(reading.HEADINGS, reading.reading_rows())), end="")
 
 

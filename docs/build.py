@@ -13,8 +13,11 @@ import numpy as np
 from reference import reference
 
 from mresume_cli import SRM, ReSuMe
+from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.paper.overview_figure import draw_overview
 from mresume_cli.report.drawing import OURS, QUIET, drawing
+from mresume_cli.report.timing_figure import draw_timing
+from mresume_cli.trials.tracing import run_traced_trial
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -57,11 +60,20 @@ def draw_kernels(stem: Path) -> None:
         window.set(title="The learning window, W(s)", xlabel="s: output spike less arrival [ms]")
 
 
+def draw_learned_raster(stem: Path) -> None:
+    """What `mresume train timing/picture` draws as timing.png."""
+    _, config, seed = load_experiment("timing/picture").points[0]
+    trial, trace = run_traced_trial(config.task, config, seed, 0)
+    draw_timing(trial.record | {"trace": trace}, stem)
+    stem.with_suffix(".csv").unlink()
+
+
 def main(docs: Path) -> None:
     (docs / "pictures").mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         render_tutorial(docs)
     (docs / "reference.md").write_text(reference(), encoding="utf-8")
+    draw_learned_raster(docs / "pictures/learned_raster")
     draw_kernels(docs / "pictures/kernels")
     draw_overview(ROOT / "results", docs / "pictures/overview")
     for unused in docs.glob("pictures/*.pdf"):

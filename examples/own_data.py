@@ -89,7 +89,7 @@ def networks(config: Config, title: str) -> tuple[list[float], list[float], floa
 
 
 def compare(name: str, source: str, sets: list[str]) -> Iterator[list[str]]:
-    for rule in ("resume", "spikeprop"):
+    for rule in ("resume", "spikeprop", "filt"):
         learning, frozen = (
             load_experiment(source, sets=[*sets, f"learning.rule={rule}", *more]).points[0].config
             for more in ([], FROZEN)
