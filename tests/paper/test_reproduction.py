@@ -62,10 +62,15 @@ def brief(monkeypatch):
     """The whole pipeline, with trials too short to matter."""
 
     def shortened(path, **flags):
-        return load_experiment(path, sets=["training.max_iterations=3"], **flags)
+        sets = ["training.max_iterations=3"]
+        sets += ["task.test_patterns=10"] * Path(path).stem.startswith("figure_2")
+        return load_experiment(path, sets=sets, **flags | {"trials": 1})
 
     monkeypatch.setattr(reproduction, "load_experiment", shortened)
-    monkeypatch.setattr(reproduction, "_PREVIEW_DIVISOR", 50)
+
+
+def test_a_preview_has_a_fifth_of_the_trials():
+    assert reproduction._load("iris", 1, quick=True).points[0].config.trials == 10
 
 
 def test_a_preview_says_so_and_gives_no_verdict(mresume, brief):
@@ -95,7 +100,7 @@ def test_someone_elses_readme_is_safe(mresume):
 
 
 @pytest.fixture
-def one_table(monkeypatch, brief):
+def one_table(monkeypatch):
     """The paper's suite, cut down to Table 3."""
     for module in (reproduction, suite_folder):
         only = {"paper": {"xor_subconnections": "xor_subconnections"}}
