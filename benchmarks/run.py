@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import filt, reading
+from benchmarks import filt, numpy_rule, reading
 from benchmarks.brian2_bridge import as_sorted_lists, job_for, run_brian2
 from benchmarks.machine import gcc_target, machine
 from benchmarks.numpy_pass import numpy_pass
@@ -130,6 +130,7 @@ def main() -> None:
     print(to_markdown(Table(["Config", "Trials", "Iterations", "Seconds", "µs each"], rows)))
     print(to_markdown(Table(["Ten times the", "Time", "Memory"], growth_rows())))
     filt.main()
+    print(to_markdown(Table(numpy_rule.HEADINGS, numpy_rule.overhead_rows())))
     print(to_markdown(Table(reading.HEADINGS, reading.reading_rows())), end="")
 
 

@@ -1,4 +1,6 @@
-"""mresume run xor --plugin compiled_rule.py --set learning.rule=delta"""
+"""mresume run xor --plugin compiled_rule.py --set learning.rule=delta
+--set task.gate=and --set network.hidden=0
+"""
 
 from typing import Literal, NamedTuple
 

@@ -25,7 +25,7 @@ from mresume_cli.experiment.task_defaults import (
     without_task_defaults,
 )
 from mresume_cli.experiment.validation import validate
-from mresume_cli.experiment.values import Values, choice_in, overlay, parse_set
+from mresume_cli.experiment.values import Values, choice_in, is_bundled, overlay, parse_set
 from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
 
 logger = logging.getLogger("mresume")
@@ -128,15 +128,15 @@ def _own_keys(values: Values, stated: list[Values]) -> Values:
     return values
 
 
-def _over_stored(values: Values, stored: dict[str, Any], reference: str) -> Values:
+def _over_stored(values: Values, stored: dict[str, Any], name: str) -> Values:
     """What a run folder holds stands in for the defaults of users' data, which may have changed."""
-    if not defaults_name(values):
-        return values
+    today = flat_values(config) if (config := validate(values, name, [])) else {}
+    if stored.get("name") == name:  # the bundled config that began it may have changed too
+        values = {k: node for k, node in values.items() if "." not in k or not is_bundled(node)}
     stored = {k: v for k, v in stored.items() if "." in k and k not in _READING_KEYS}
-    nodes = parse_yaml(json.dumps(stored, ensure_ascii=False), "run.json", [], BUNDLED).value
-    today = flat_values(config) if (config := validate(values, reference, [])) else {}
     if kept := [f"{k}={v}" for k, v in stored.items() if k not in values and today.get(k) != v]:
         logger.warning(f"In place of today's defaults, the run folder has {', '.join(kept)}.")
+    nodes = parse_yaml(json.dumps(stored, ensure_ascii=False), "run.json", [], BUNDLED).value
     return overlay(nodes, values)
 
 
@@ -149,7 +149,8 @@ def _points(
     for row, (variant, swept) in enumerate(sweep.points()):
         changes = sweep.variants[variant] if variant is not None else {}
         values = _own_keys(overlay(overlay(shared, changes), swept), stated) | changes | swept
-        values = _over_stored(values, stored[row], reference) if row < len(stored) else values
+        if row < len(stored) and defaults_name(values):
+            values = _over_stored(values, stored[row], draft.name) | changes | swept
         values = _follow_links(values, sweep.links, reference)
         found: list[str] = []
         if config := validate(values, reference, found):

@@ -93,6 +93,8 @@ def unknown_key(key: str) -> str:
     if key in SECTIONS:
         example = next(name for name in KEYS if name.startswith(f"{key}."))
         return f"is a section; give keys in it, such as {example}"
+    if key in ("plugin", "plugins"):
+        return "a config cannot load code; give --plugin FILE"
     known = [*KEYS, *FILE_KEYS]
     last_parts = {name.rpartition(".")[2]: name for name in known}
     last = key.rpartition(".")[2].lower()

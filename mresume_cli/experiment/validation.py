@@ -43,7 +43,8 @@ def explain(error: Any, values: Values) -> Problem:
     section, *rest = error["loc"]
     if error["type"] == "union_tag_invalid":
         known = ", ".join(CHOICES[section])
-        return f"{section}.{TAGS[section]}", f"must be one of {known}, got {error['ctx']['tag']!r}"
+        cause = f"must be one of {known}, got {error['ctx']['tag']!r}; your own needs --plugin FILE"
+        return f"{section}.{TAGS[section]}", cause
     if section in CHOICES:
         rest = rest[1:]  # the tag
     key = f"{section}.{rest[0]}" if rest and section in SECTIONS else section

@@ -49,17 +49,16 @@ def is_bundled(node: Node) -> bool:
 def overlay(earlier: Values, changes: Values) -> Values:
     """`changes` win. Choosing another task, model or rule drops the keys only the old one has.
 
-    A plug-in may give a key another meaning, so it takes no bundled value of an unrelated class.
+    A plug-in keeps its own defaults against a bundled config, which was written for another class.
     """
     result = earlier | changes
     for section, choices in CHOICES.items():
         old, new = (choices.get(choice_in(values, section)) for values in (earlier, result))
         if old and new and old is not new:
-            unrelated = is_plugin_code(new) and not issubclass(new, old)
             for name in old.model_fields:
-                node = earlier.get(key := f"{section}.{name}")
-                stays = name in new.model_fields and not (unrelated and node and is_bundled(node))
-                if not stays and key not in changes:
+                key = f"{section}.{name}"
+                foreign = is_plugin_code(new) and key in earlier and is_bundled(earlier[key])
+                if key not in changes and (foreign or name not in new.model_fields):
                     result.pop(key, None)
     return result
 

@@ -7,6 +7,7 @@ trials, some of them must also repeat.
 import logging
 from collections import Counter
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +47,8 @@ def stored_defaults(folder: Path | None) -> list[dict[str, Any]]:
         return []
     held = read_manifest(folder)
     rows = range(len(held["rows"])) if held["begun_by"] != code_digest() else ()
-    return [_stored_values(held, row) for row in rows]
+    stored = (_stored_values(held, row) for row in rows)
+    return [values | {"name": held["name"]} for values in takewhile(bool, stored)]
 
 
 def _differences(held: Manifest, experiment: Experiment) -> Iterator[str]:

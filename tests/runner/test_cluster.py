@@ -72,6 +72,22 @@ def test_workers_need_no_access_to_the_data(cluster, tmp_path):
     assert tables(tmp_path / "far") == tables(tmp_path / "near")
 
 
+def test_a_plug_in_travels_to_a_worker_that_outlives_its_edits(cluster, tmp_path):
+    cluster.add_worker()
+    source = (Path(__file__).parents[2] / "examples/plugins/order_task.py").read_text()
+    run = ["run", "xor", "--plugin", "mine.py", "--set", "task.name=order", "--trials", 2, "--out"]
+
+    def on_cluster(out, edited):
+        (tmp_path / "mine.py").write_text(edited)
+        return finish(start(*run, out, "--scheduler", cluster.address, cwd=tmp_path))
+
+    code, _, err = on_cluster("wrong", source.replace("(0, 2)", "(0, 2) + 1 / 0"))
+    assert (code, "mine.py:19: Order.spike_trains: ZeroDivisionError" in err) == (2, True)
+    assert on_cluster("far", source)[0] == 0
+    assert finish(start(*run, "near", "--jobs", 1, cwd=tmp_path))[0] == 0
+    assert tables(tmp_path / "far") == tables(tmp_path / "near")
+
+
 def test_a_worker_with_another_version_is_named(cluster, tmp_path):
     other = tmp_path / "other" / "mresume_cli"
     shutil.copytree(Path(mresume_cli.__file__).parent, other)

@@ -4,6 +4,7 @@ import json
 import os
 import resource
 import signal
+import sys
 
 import psutil
 import pytest
@@ -11,8 +12,8 @@ import pytest
 from tests.processes import LONG_RUN, finish, is_alive, saved_trials, start, tables, wait_until
 
 
-def midway(folder, jobs=2, after=5):
-    process = start(*LONG_RUN, "--jobs", jobs, "--out", folder)
+def midway(folder, jobs=2, after=5, **options):
+    process = start(*LONG_RUN, "--jobs", jobs, "--out", folder, **options)
     wait_until(lambda: saved_trials(folder) >= after)
     return process, psutil.Process(process.pid).children(recursive=True)
 
@@ -38,7 +39,10 @@ def assert_carries_on(folder, undisturbed):
 def test_a_signal_loses_nothing_and_leaves_no_orphan(
     tmp_path, undisturbed, send, number, jobs, code, status
 ):
-    process, children = midway(tmp_path, jobs)
+    # As on Windows, a process keeps its parent's id when the parent has died.
+    (tmp_path / "sitecustomize.py").write_text("import os; os.getppid = lambda id=os.getppid(): id")
+    path = os.pathsep.join([str(tmp_path), *sys.path])
+    process, children = midway(tmp_path, jobs, env=os.environ | {"PYTHONPATH": path})
     send(process.pid, number)
     assert finish(process)[:2] == (code, "")
     assert bool(children) == (jobs > 1)

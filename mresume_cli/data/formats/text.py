@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from mresume_cli.data.keys import Reading, SpikeKeys, TableKeys, TableRecipe
+from mresume_cli.data.keys import Reading, SpikeKeys, TableRecipe
 from mresume_cli.data.numbers import Decimal, is_fraction, is_missing, is_number, to_number
 from mresume_cli.data.table import trimmed
 from mresume_cli.data.vocabulary import LABEL_NAMES, joined_names, named, names_events, unit_named

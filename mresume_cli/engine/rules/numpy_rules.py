@@ -53,7 +53,7 @@ def _checked(changes: Any, weights: list[np.ndarray], update: Any) -> list[np.nd
             f"each layer, of the shapes {shapes}, but gave {found}"
         )
     for layer, dw in enumerate(arrays):
-        if not np.isfinite(dw).all():
+        if np.count_nonzero(np.isfinite(dw)) < dw.size:  # quicker than all()
             raise InputError(f"{defined_at(update)}: returned NaN or infinity in dw[{layer}]")
     return arrays
 
@@ -64,23 +64,30 @@ def calling(update: Any, net: Circuit, neuron: NeuronModel, random: np.random.Ge
     grid, delays = to_times(np.arange(net.steps + 1), net.dt), to_times(net.delays, net.dt)
     for array in (*read_only, delays):
         array.flags.writeable = False
-    # A packed spike is step + (neuron << 32), so sorting orders them by neuron and then time.
-    neuron_starts = [np.arange(size + 1) << 32 for size in net.size]
+    # A packed spike is step + (neuron << 32). With the neurons of all layers and of the target
+    # numbered in a row, one sort orders the spikes by neuron and then time.
+    first_neurons = np.cumsum([0, *net.size, net.size[-1]]).tolist()
+    shifts, starts = np.array(first_neurons[:-1]) << 32, np.arange(first_neurons[-1] + 1) << 32
+    layers = [net.packed_spikes[first:] for first in net.first_spike[:-1]]
 
-    def trains(packed: np.ndarray, starts: np.ndarray) -> list[np.ndarray]:
-        packed = np.sort(packed)
+    def trains(target: np.ndarray) -> list[list[np.ndarray]]:
+        counts = [*net.spike_count.tolist(), len(target)]
+        packed = np.concatenate([a[:n] for a, n in zip([*layers, target], counts, strict=True)])
+        packed += shifts.repeat(counts)
+        packed.sort()
         times = grid[packed & 0xFFFFFFFF]
-        return [times[start:end] for start, end in pairwise(packed.searchsorted(starts).tolist())]
+        each = [times[start:end] for start, end in pairwise(packed.searchsorted(starts).tolist())]
+        return [each[first:stop] for first, stop in pairwise(first_neurons)]
 
     def potentials() -> list[np.ndarray]:
         return responses.potentials(net, neuron.constants(net.dt), net.spikes[: net.spike_count[0]])
 
+    constant = delays, potentials, neuron, net.dt, float(grid[-1]), random
+
     def step(target_address: int, target_spikes: int, step_size: float) -> None:
-        layers = zip(net.first_spike.tolist(), net.spike_count.tolist(), neuron_starts)  # noqa: B905
-        spikes = [trains(net.packed_spikes[at : at + n], starts) for at, n, starts in layers]
         packed = np.frombuffer(ctypes.string_at(target_address, 8 * target_spikes), np.int64)
-        constant = delays, potentials, neuron, net.dt, float(grid[-1]), random
-        seen = Presentation(spikes, trains(packed, neuron_starts[-1]), [*read_only], *constant)
+        *spikes, target = trains(packed)
+        seen = Presentation(spikes, target, [*read_only], *constant)
         for w, dw in zip(weights, _checked(update(seen), weights, update), strict=True):
             w += step_size * dw
 
