@@ -5,7 +5,7 @@ import os
 from difflib import get_close_matches
 from pathlib import Path
 
-from mresume_cli.data.text import read_text
+from mresume_cli.data.files import read_text
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
 

@@ -93,11 +93,14 @@ def _check_repeats(folder: Path, experiment: Experiment, records: list[Record]) 
         repeated[row] += 1
         if repeated[row] > (_REPEATS_ON_DATA if config.task.data() else 1):
             continue
-        if difference(run_trial(config.task, config, seed, record["trial"]).record, record):
+        again = run_trial(config.task, config, seed, record["trial"]).record
+        if difference(again, record):
             raise InputError(
                 f"{folder}: holds a run by other simulation code, and "
                 f"{name_of((row, record['trial']))} does not repeat; {_ADVICE}"
             )
+        for name in sorted(record.keys() - {*again, "row", "trial", "trace", "trouble"}):
+            logger.warning(f"{name} is no longer measured here; it covers the earlier trials only.")
     logger.warning(
         f"{folder} was begun by earlier simulation code. Trials of each row were run again and "
         "repeated, so its trials are kept."

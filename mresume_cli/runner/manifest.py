@@ -148,8 +148,9 @@ def _check_config(path: Path, manifest: Manifest) -> None:
 def read_manifest(folder: Path) -> Manifest:
     path = folder / MANIFEST
     manifest = read_versioned(path, RUN_FORMAT, RUN_FORMAT_VERSION)
-    added = {"other_versions": [], "begun_in_format": 1, "plugins": {}, "begun_by": ""}
-    manifest |= {key: value for key, value in added.items() if key not in manifest}
+    for key, value in {"other_versions": [], "begun_in_format": 1, "plugins": {}}.items():
+        manifest.setdefault(key, value)
+    manifest.setdefault("begun_by", manifest.get("code"))
     check_schema(_Manifest, manifest, str(path))
     _check_config(path, manifest)
     return manifest

@@ -13,11 +13,8 @@ from mresume_cli.runner.manifest import MANIFEST, Manifest, read_manifest, row_v
 from mresume_cli.runner.records import Key, Record, Saved, difference, key_of, name_of
 from mresume_cli.runner.trial_files import TRIALS, read_trial_files
 from mresume_cli.tasks.contract import Measure
-from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
 
 logger = logging.getLogger("mresume")
-
-_SINCE_FORMAT_2 = (MAJORITY.name, SCORED.name)  # a run that was begun before has them in part
 
 
 @dataclass(frozen=True)
@@ -95,7 +92,7 @@ def _check_no_empty_cell(found: list[Saved], journal: JournalContent) -> None:
     for record, _ in found:
         measured[record["row"]].update(record)
     for record, place in found:
-        empty = measured[record["row"]] - {*record, "trouble", "trace", *_SINCE_FORMAT_2}
+        empty = measured[record["row"]] - {*record, "trouble", "trace"}
         if empty and key_of(record) not in journal.keys:
             raise InputError(f"{place}: {min(empty)}: is empty, unlike in the row's other trials")
 
@@ -111,7 +108,9 @@ def read_saved(folder: Path, manifest: Manifest) -> tuple[JournalContent, dict[K
         logger.warning(f"{error}. The journal has every trial, and is used instead.")
         tabled = []
     merged = _merge(journal, tabled)
-    _check_no_empty_cell(list(merged.values()), journal)
+    begun = manifest["begun_by"], manifest["begun_in_format"]
+    if begun == (manifest["code"], manifest["format_version"]):  # other code may measure otherwise
+        _check_no_empty_cell(list(merged.values()), journal)
     return journal, merged
 
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from mresume_cli.data.text import read_text
+from mresume_cli.data.files import read_text
 from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.validation import cause_of
 

@@ -5,7 +5,7 @@ import io
 import math
 from pathlib import Path
 
-from mresume_cli.data.text import read_text
+from mresume_cli.data.files import read_text
 from mresume_cli.errors import InputError
 from mresume_cli.runner.manifest import MANIFEST, Manifest
 from mresume_cli.runner.records import TRIAL_COLUMNS, Saved, check_record

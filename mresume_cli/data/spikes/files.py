@@ -41,10 +41,8 @@ def _in_columns(text: Text, reading: SpikeReading) -> bool:
     if names_events(names) and (len(names) != 2 or text.units or text.places != [0, 1]):
         ids = text.sample(named("neuron", names)[0])  # a comment may only seem to name columns
         return (
-            (not any(map(is_fraction, ids))
-            and len({len(row.cells) for row in text.rows}) == 1)
-            or not text.content.startswith(b"#")
-        )
+            not any(map(is_fraction, ids)) and len({len(row.cells) for row in text.rows}) == 1
+        ) or not text.content.startswith(b"#")
     wanted = {*keys.neuron, *keys.columns("time")}
     if not wanted and recipe and not names_events(names):
         earlier = {*recipe.columns.get("neuron", ()), *recipe.columns.get("time", ())}
