@@ -16,7 +16,7 @@ def names_trials(names: list[str]) -> bool:
 
 
 def holds_spikes(file: Text | Table) -> bool:
-    """Features may have the names of spikes, but a spike's neuron and trial are whole, and recur."""
+    """Features may be named like spikes, but a spike's neuron and trial are whole, and recur."""
 
     def naming(role: str) -> list[int]:
         return [n for n in named(role, names) if not any(map(is_fraction, file.sample(n)))]

@@ -28,8 +28,8 @@ class ReadSummary:
     tally: Counter[str] = field(default_factory=Counter)  # other counts over all the files
     keys_applied: set[str] = field(default_factory=set)
 
-    def warn(self, text: str, path: Path | None = None) -> None:
-        logger.warning(f"{path or self.path}: {text}.")
+    def warn(self, text: str, place: Path | str | None = None) -> None:
+        logger.warning(f"{place or self.path}: {text}.")
 
     def count_classes(self, labels: Iterable[str] | None) -> None:
         counts = Counter(labels or [])

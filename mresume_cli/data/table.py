@@ -189,7 +189,7 @@ class Table:
             if missing.any():
                 incomplete |= missing
                 firsts.append((int(missing.argmax()), column))
-        count = np.count_nonzero(incomplete)
+        count = int(np.count_nonzero(incomplete))
         if count and (self.keys.missing == "refuse" or count == self.rows):
             raise self.refusal(
                 incomplete,

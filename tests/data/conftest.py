@@ -20,6 +20,17 @@ def write(tmp_path, monkeypatch):
     return write_file
 
 
+@pytest.fixture
+def inspect(write):
+    """Reads as `train` does, and gives the data with the warnings."""
+
+    def read(source, *keys):
+        data, warnings = inspect_data(source, [f"task.{key}" for key in keys])
+        return data, " ".join(warnings)
+
+    return read
+
+
 def content(data):
     if data.summary.kind == "features":
         return data.values.tolist(), data.labels
@@ -27,14 +38,14 @@ def content(data):
 
 
 @pytest.fixture
-def as_trained():
+def as_trained(inspect):
     """Reads as `train` does; and checks that the stored recipe reads the same, with no keys."""
 
     def read(source, *keys):
-        data, warnings = inspect_data(source, [f"task.{key}" for key in keys])
+        data, warnings = inspect(source, *keys)
         recipe = type(data.recipe).model_validate(json.loads(data.recipe.model_dump_json()))
         again = load_as_trained(Path(source), recipe, {}, list(data.summary.classes))
         assert content(again) == content(data)
-        return data, " ".join(warnings)
+        return data, warnings
 
     return read

@@ -80,8 +80,8 @@ def _label_column(table: Table, candidates: list[int], kept: list[int]) -> int:
     like_classes = _distinct(table, last) <= min(_FEW_CLASSES, table.rows / 2)
     if label != last and (declared == last or (like_classes and not usual)):
         table.summary.warn(
-            f"column {table.title(label)} is taken as the class, not the last, {table.title(last)}; "
-            "task.label changes that"
+            f"column {table.title(label)} is taken as the class, not the last, "
+            f"{table.title(last)}; task.label changes that"
         )
     return label
 
@@ -129,7 +129,7 @@ def warn_of_id(table: Table, column: int, values: np.ndarray, classes: np.ndarra
     advice = "List it in task.ignore, or in task.keep if it is a feature"
     if runs > 0.8 * len(values):
         serial = column == 0 and values.min() > 1000 and _names_rows(table, column)
-        suspect = serial or (steps >= 0).all() or (steps <= 0).all()
+        suspect = bool(serial or (steps >= 0).all() or (steps <= 0).all())
     else:
         one_class_each = not np.diff(classes)[steps == 0].any()
         suspect = one_class_each and 2 * (classes.max() + 1) <= runs == len(np.unique(values))

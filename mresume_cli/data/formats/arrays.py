@@ -56,7 +56,7 @@ def table_of_arrays(path: Path, reading: Reading, arrays: dict[str, np.ndarray])
             f"{path}: columns need one length, but {shown or 'there are none'}; list the other "
             "arrays in task.ignore"
         )
-    named, vectors = [], []
+    named, vectors = list[tuple[str, Any]](), []
     for name, column in columns.items():
         if getattr(column, "ndim", 1) == 1:
             vectors.append(len(named))

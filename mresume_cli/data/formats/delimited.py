@@ -31,7 +31,9 @@ class DelimitedTable(Table):
         self.remarks = [" ".join(row.filled) for row in text.titles]
         for row, title in zip(text.titles, self.remarks, strict=True):
             if title.startswith("#"):
-                self.summary.leave_out("comment lines", 1)
+                self.summary.leave_out(
+                    "comment lines", int(row.line != getattr(text.header, "line", 0))
+                )
             else:
                 self.summary.leave_out(f"the title in row {row.line} ({title[:40]!r})")
         if text.units:

@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +18,12 @@ def read_arrays(path: Path, content: bytes, reading: Reading) -> dict[str, np.nd
 
 
 def _arrays(path: Path, content: bytes, unread: tuple[str, ...]) -> dict[str, np.ndarray]:
-    arrays = {}
+    arrays: dict[str, Any] = {}
     with decoding(path, "an npz archive"), np.load(io.BytesIO(content), allow_pickle=False) as file:
         check_size(path, sum(part.file_size for part in file.zip.infolist()))
         for name in file.files:
             try:
-                array = np.empty(0) if name in unread else file[name]
+                array: Any = np.empty(0) if name in unread else file[name]
             except ValueError as error:
                 if "allow_pickle" not in str(error):
                     raise

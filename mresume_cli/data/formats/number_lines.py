@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 from contextlib import suppress
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -79,13 +79,21 @@ def _without_units(body: bytes) -> tuple[bytes, str | None]:
     return re.sub(rb"(\d++\.?\d*(?:e[-+]?\d+)?)" + _UNIT_AFTER_TIME.pattern, in_ms, body), "ms"
 
 
-def _transposed(body: bytes, delimiters: bytes) -> bytes:
+def _transposed(body: bytes, delimiters: bytes, indexed: bool) -> bytes:
     between = next((bytes([each]) for each in delimiters if each in body), None)
     rows = [line.split(between) for line in body.split(b"\n") if line.strip(b" " + _COMMENT)]
-    return b"".join(b" ".join(column) + b"\n" for column in zip_longest(*rows, fillvalue=b""))
+    columns = islice(zip_longest(*rows, fillvalue=b""), indexed, None)
+    return b"".join(b" ".join(column) + b"\n" for column in columns)
 
 
-def read_lines(path: Path, content: bytes, skip: int, reading: SpikeReading, named: bool) -> Lines:
+def read_lines(
+    path: Path,
+    content: bytes,
+    skip: int,
+    reading: SpikeReading,
+    named: bool = False,
+    indexed: bool = False,
+) -> Lines:
     """The first `skip` lines are not data. `named` if a header says that they hold pairs."""
     ends_line = content.endswith(b"\n") or not content
     body = content if ends_line else content + b"\n"
@@ -104,14 +112,14 @@ def read_lines(path: Path, content: bytes, skip: int, reading: SpikeReading, nam
     own = (reading.keys.delimiter or reading.usual.delimiter or "").encode().strip(b" ,")
     own += b"," if decimal != "comma" else b""
     if reading.keys.transpose:
-        body = _transposed(body, b"\t;|" + own)
+        body, indexed = _transposed(body, b"\t;|" + own, indexed), False
     body = body.translate(bytes.maketrans(_SEPARATORS + own, b" " * len(_SEPARATORS + own)))
     text = np.frombuffer(body, np.uint8)
     ends, filled = np.flatnonzero(text == ord("\n")), text > ord(" ")
     counts = np.diff(np.searchsorted(np.flatnonzero(filled[:-1] > filled[1:]), ends), prepend=0)
     is_data = (counts > 0) | (text[ends - 1] != ord(_COMMENT))
     numbers = np.flatnonzero(is_data).astype(np.int32) + 1
-    lines = Lines(path, np.empty(0), counts[is_data], numbers, unit, decimal, ends_line)
+    lines = Lines(path, np.empty(0), counts[is_data], numbers, unit, decimal, ends_line, indexed)
     return lines._replace(values=_values(lines, body.replace(_COMMENT, b" ")))
 
 

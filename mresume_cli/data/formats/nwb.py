@@ -52,10 +52,10 @@ def read_units(path: Path, reading: Reading) -> Table:
     return Table(path, reading, [("unit", units["id"]), ("spike_times (s)", trains)])
 
 
-def read_trials(path: Path, reading: Reading) -> Table | None:
+def read_trials(path: Path, reading: Reading) -> Table:
     with decoding(path, "an NWB file", "hdf5"):
         if not (columns := _load(path, "intervals/trials")):
-            return None
+            raise InputError(f"{path}: has no table of trials; give one in task.trial_table")
         if len(set(map(len, columns.values()))) > 1:
             raise ValueError("the columns of the trials differ in length")
     table = Table(path, reading, columns.items())

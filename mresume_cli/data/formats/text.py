@@ -45,6 +45,7 @@ class Text(NamedTuple):
     path: Path
     content: bytes
     delimiter: str
+    sampled: list[Row]  # the first rows, as they are
     titles: list[Row]  # and comments
     header: Row | None
     units: Row | None
@@ -52,6 +53,10 @@ class Text(NamedTuple):
     places: list[int]  # of the columns among a row's cells, without empty margins
     names: list[str]  # "1", "2", ... without a header
     doubt: str  # why it cannot be read as a table without a key
+
+    @property
+    def header_in_comment(self) -> bool:
+        return bool(self.header and self.titles and self.header.line == self.titles[-1].line)
 
     def sample(self, column: int) -> list[str]:
         return [row.cell(self.places[column]) for row in self.rows]
@@ -201,7 +206,7 @@ def _header_in_comment(
     names = Row(comment.line, cells if split_alike else _split_names(" ".join(cells)))
     if not comment.cells[0].startswith("#") or len(names.filled) != len(rows[0].filled):
         return None
-    if _starts_with_words(rows) or _are_known_names(rows[0].cells, reading):
+    if _starts_with_words(rows) or _are_known_names(rows[0].cells, reading) or "of" in names.cells:
         return None
     likely = (
         delimiter != " " and len(cells) == len(names.cells)
@@ -236,7 +241,7 @@ def describe(path: Path, content: bytes, reading: Reading) -> Text:
         if not row.is_comment and not any(is_number(c) or " " in c or not c for c in row.cells):
             rows[n] = Row(row.line, joined_names(" ".join(row.cells)).split())
     start, has_units = _table_start(rows)
-    titles, rows, header, units, doubt = rows[:start], rows[start:], None, None, ""
+    sampled, titles, rows, header, units, doubt = rows, rows[:start], rows[start:], None, None, ""
     rows[1:] = [r for r in rows[1:] if not r.is_comment or len(r.cells) == len(rows[0].filled)]
     if not rows:
         doubt = (
@@ -244,9 +249,8 @@ def describe(path: Path, content: bytes, reading: Reading) -> Text:
         )
     elif keys.header != "absent":
         units = rows.pop(1) if has_units else None
-        if titles and (header := _header_in_comment(titles[-1], rows, delimiter, reading)):
-            titles.pop()
-        elif is_header := keys.header == "present" or _is_header(rows, reading):
+        header = _header_in_comment(titles[-1], rows, delimiter, reading) if titles else None
+        if is_header := not header and (keys.header == "present" or _is_header(rows, reading)):
             header, rows = rows[0], [row for row in rows[1:] if row.cells != rows[0].cells]
             doubt = "" if rows else "there are column names but no data"
         elif is_header is None:
@@ -255,7 +259,16 @@ def describe(path: Path, content: bytes, reading: Reading) -> Text:
                 "set task.header to present or absent"
             )
     return Text(
-        path, content, delimiter, titles, header, units, rows, *_columns(header, rows), doubt
+        path,
+        content,
+        delimiter,
+        sampled,
+        titles,
+        header,
+        units,
+        rows,
+        *_columns(header, rows),
+        doubt,
     )
 
 
@@ -267,17 +280,17 @@ def decimal_in_table(text: Text, reading: Reading) -> Decimal | None:
     if reading.keys.decimal or max(marks) < 0:
         return reading.keys.decimal or "point"
     start = max(text.rows[0].line, content.count(b"\n", 0, min(n for n in marks if n >= 0)) + 1)
-    points = commas = ambiguous = 0
+    points, commas, ambiguous = set(), set(), False  # labels repeat, and so count once
     for count, row in enumerate(islice(split_rows(content, text.delimiter, start), 10**5)):
         for cell in (cell for cell in row.cells if "." in cell or "," in cell):
             with_point, with_comma = to_number(cell, "point"), to_number(cell, "comma")
-            points += with_comma is None and with_point is not None
-            commas += with_point is None and with_comma is not None
-            ambiguous += with_point != with_comma and ("," in cell or commas_likely)
+            if (with_point is None) != (with_comma is None):
+                (commas if with_point is None else points).add(cell)
+            ambiguous |= with_point != with_comma and ("," in cell or commas_likely)
         if count >= _ROWS_JUDGED and (points or commas or not (ambiguous or commas_likely)):
             break
     if points or commas:
-        return "comma" if commas + commas_likely > points else "point"
+        return "comma" if len(commas) + commas_likely > len(points) else "point"
     return usual if ambiguous else "point"
 
 

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from mresume_cli.data.files import check_size
 from mresume_cli.data.formats.number_lines import read_lines
-from mresume_cli.data.keys import SpikeKeys, SpikeReading
+from mresume_cli.data.keys import Reading, SpikeKeys, SpikeReading
 from mresume_cli.data.numbers import MISSING, is_missing, is_number, to_number
 from mresume_cli.data.spikes.recording import Pattern, Recording, stated_unit
 from mresume_cli.data.summary import abridged
@@ -19,6 +21,8 @@ from mresume_cli.errors import InputError
 Roles = dict[str, list[int]]
 
 _MOST_LEVELS = 64  # a column of more distinct numbers is likelier a measurement than a name
+_LIST = re.compile(r"(array)?[\[(]|[\d.]+[\s,;]+\d")
+_AROUND_NUMBERS = re.compile(r"np\.\w+|array|dtype=\w+|[\s()#]")  # as Python prints them
 
 
 def columns_for(table: Table, role: str, earlier: Sequence[str], usual: list[int]) -> list[int]:
@@ -38,11 +42,7 @@ def unit_of_column(table: Table, column: int, name: str) -> str | None:
     below = words_of(table.units[column])
     unit = unit_of(name) if is_missing(below) else unit_named(below) or "?"
     for other, title in enumerate(table.names):
-        if (
-            not unit
-            and re.fullmatch("(time )?units?", words_of(title))
-            and table.parsed(other) is None
-        ):
+        if not unit and re.fullmatch("(time )?units?", words_of(title)):
             stated = {unit_named(word) for word in table.words(other).names if word}
             unit = "?" if len(stated - {None}) > 1 else stated.pop() if len(stated) == 1 else None
     return unit
@@ -55,9 +55,9 @@ def _free(table: Table, roles: Roles) -> list[int]:
 def _roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
     earlier = reading.recipe.columns if reading.recipe else {}
     guessed = ("time", "neuron", *("pattern", "label") * has_trials)
+    optional = ("ignore", "count", "onset")
     roles = {
-        r: columns_for(table, r, earlier.get(r, ()), [])
-        for r in ("ignore", "count", "onset", *guessed)
+        role: columns_for(table, role, earlier.get(role, ()), []) for role in optional + guessed
     }
     for role in guessed:
         free = {*_free(table, roles), *roles["pattern"]} if role == "label" else _free(table, roles)
@@ -125,58 +125,51 @@ def _place_the_rest(table: Table, roles: Roles) -> None:
                 roles[role].insert(len(roles[role]) - 1, column)
                 both = " and ".join(map(table.title, roles[role]))
                 warn(f"{both} together are taken to name a {role}; task.{role} changes that")
-    naming = roles["pattern"] + roles["neuron"]
     for column in _free(table, roles):
-        name, title, values = [table.names[column]], table.title(column), table.parsed(column)
-        counts = named("count", name) and _varies_within(table, naming, column)
-        if (
-            counts
-            or named("voltage", name)
-            or (sampled and values is not None and _varies_within(table, naming, column))
-        ):
-            raise InputError(
-                f"{table.path}: column {title} suggests binned counts, or a quantity sampled at "
-                f"each time, as from a multimeter. task.count={name[0]} reads counts as spikes in "
-                "their bins. Only if each row is one spike, list it in task.ignore"
-            )
-        if named("onset", name) and not roles["onset"]:
-            warn(
-                f"column {title} is not subtracted from the times; name it in task.onset, or else in task.ignore"
-            )
-        head = table.words(column).codes[:100_000] if values is None else values[:100_000]
-        levels = len(np.unique(head))
-        measured = levels > max(len(head) / 2, 2) or (
-            levels > _MOST_LEVELS and (head % 1 > 0).any()
-        )
-        if measured or named("measurement", name):
-            continue
-        if all(_varies_within(table, roles[role], column) for role in ("pattern", "neuron")):
-            doubt = (
-                f"column {title} tells apart rows with the same {' and '.join(map(table.title, naming))}. "
-                f"Add it to task.neuron{' or task.pattern' * bool(roles['pattern'])}, or list it in task.ignore"
-            )
-            if levels <= _MOST_LEVELS:
-                raise InputError(f"{table.path}: {doubt}")
-            warn(doubt)
+        _check_unused(table, roles, column, sampled)
     if sampled:
         warn("each neuron has a row at every tick, as if binned; task.count names the counts")
     for column in sorted(_free(table, roles) + roles["ignore"]):
         table.summary.leave_out(f"column {table.title(column)}")
 
 
-def _neuron_ids(table: Table, neurons: Words, column: int) -> list[int | None] | list[str | None]:
-    """Numbers if all are, and otherwise names."""
-    names = list(filter(None, neurons.names))
-    if table.keys.ids == "distinct" or not all(
-        is_number(name) and len(name) < 19 for name in names
-    ):
-        return [name or None for name in neurons.names]
-    if odd := {name for name in names if not name.isdecimal()}:
-        cause = "a neuron id is a whole number, 0 or more, not {cell}; see task.neuron, or set "
-        raise table.refusal(
-            neurons.among(odd), column, cause + "task.ids=distinct to take it as a name"
+def _check_unused(table: Table, roles: Roles, column: int, sampled: bool) -> None:
+    name, title, values = [table.names[column]], table.title(column), table.parsed(column)
+    naming, warn = roles["pattern"] + roles["neuron"], table.summary.warn
+    may_count = named("count", name) or (sampled and values is not None)
+    if named("voltage", name) or (may_count and _varies_within(table, naming, column)):
+        raise InputError(
+            f"{table.path}: column {title} suggests binned counts, or a quantity sampled at each "
+            f"time, as from a multimeter. task.count={name[0]} reads counts as spikes in their "
+            "bins. Only if each row is one spike, list it in task.ignore"
         )
-    return [int(name) if name else None for name in neurons.names]
+    if named("onset", name) and not roles["onset"]:
+        warn(f"column {title} is not subtracted from the times; see task.onset and task.ignore")
+    head = (table.words(column).codes if values is None else values)[:100_000]
+    levels = len(np.unique(head))
+    measured = levels > max(len(head) / 2, 2) or (levels > _MOST_LEVELS and (head % 1 > 0).any())
+    if measured or named("measurement", name):
+        return
+    if all(_varies_within(table, roles[role], column) for role in ("pattern", "neuron")):
+        same, either = (
+            " and ".join(map(table.title, naming)),
+            " or task.pattern" * bool(roles["pattern"]),
+        )
+        doubt = f"column {title} tells apart rows with the same {same}"
+        doubt += f". Add it to task.neuron{either}, or list it in task.ignore"
+        if levels <= _MOST_LEVELS:
+            raise InputError(f"{table.path}: {doubt}")
+        warn(doubt)
+
+
+def _neuron_ids(table: Table, neurons: Words, column: int, used: np.ndarray) -> list[Any]:
+    """Numbers if all are, and otherwise names. None for one whose rows are all left out."""
+    present = set(neurons.names if used.all() else neurons.listed(used))
+    numbered = table.keys.ids != "distinct" and all(is_number(n) and len(n) < 19 for n in present)
+    if numbered and (odd := {name for name in present if not name.isdecimal()}):
+        cause = "a neuron id is a whole number, 0 or more, not {cell}; see task.neuron and task.ids"
+        raise table.refusal(neurons.among(odd), column, cause)
+    return [(int(n) if numbered else n) if n in present else None for n in neurons.names]
 
 
 def _classes(table: Table, patterns: Words, roles: Roles) -> list[str] | None:
@@ -186,71 +179,63 @@ def _classes(table: Table, patterns: Words, roles: Roles) -> list[str] | None:
     given = ~(labels.among({""}) | patterns.among({""}))
     first, rows = np.full(len(patterns.names), -1), np.flatnonzero(given)[::-1]
     first[patterns.codes[rows]] = rows
-    classes = [
-        name if row >= 0 else "" for row, name in zip(first, labels.listed(first), strict=True)
-    ]
+    classes = np.where(first < 0, "", np.array(labels.listed(first), object)).tolist()
     if (odd := given & (labels.codes[first][patterns.codes] != labels.codes)).any():
         pattern = patterns.codes[odd.argmax()]
         both = ",".join(table.names[n] for n in roles["label"] + roles["pattern"])
-        raise table.refusal(
-            odd,
-            roles["label"][0],
-            f"this pattern has the class {classes[pattern]!r} in row {table.row_number(first[pattern])}. "
-            f"If each class numbers its own, set task.pattern=[{both}]; see also task.label",
-        )
+        cause = f"this pattern has the class {classes[pattern]!r} in row "
+        cause += f"{table.row_number(first[pattern])}. If each class numbers its own, set "
+        raise table.refusal(odd, roles["label"][0], f"{cause}task.pattern=[{both}]; see task.label")
     return classes
 
 
-def _trains(table: Table, column: int, reading: SpikeReading) -> tuple[Trains | None, str | None]:
+def _trains(table: Table, column: int) -> tuple[Trains | None, str | None]:
     """If the cells hold lists of times, in brackets or between spaces; and their unit."""
-    if isinstance(trains := table.columns[column], Trains) or table.parsed(column) is not None:
-        return trains if isinstance(trains, Trains) else None, None
-    words = table.words(column)
-    if not any(
-        re.match(r"(array)?[\[(]|[\d.]+[\s,;]+\d", c) and not is_number(c) for c in words.names
-    ):
+    if isinstance(stored := table.columns[column], Trains):
+        return stored, None
+    names = table.words(column).names if table.parsed(column) is None else []
+    if not any(_LIST.match(cell) and not is_number(cell) for cell in names):
         return None, None
-    cells = (re.sub(r"np\.\w+|array|dtype=\w+|[\s()#]", " ", cell) for cell in words.listed())
+    cells = (_AROUND_NUMBERS.sub(" ", cell) for cell in table.words(column).listed())
     content = "".join("\n" if is_missing(cell) else cell + "\n" for cell in cells).encode()
-    plain = SpikeKeys(decimal=reading.keys.decimal or ("point" if b"[" in content else None))
-    lines = read_lines(
-        f"{table.path}, column {table.title(column)}",
-        content,
-        0,
-        replace(reading, keys=plain, recipe=None),
-        False,
-    )
+    keys = SpikeKeys(decimal=table.keys.decimal or ("point" if b"[" in content else None))
+    where = Path(f"{table.path}, column {table.title(column)}")
+    lines = read_lines(where, content, 0, Reading(keys, None, table.summary))
     return Trains(lines.values, lines.counts), lines.unit
+
+
+def _counts(table: Table, column: int) -> np.ndarray:
+    counts = np.nan_to_num(table.numbers(column))
+    if (odd := (counts < 0) | (counts % 1 > 0)).any():
+        raise table.refusal(odd, column, "{cell} is not a count; see task.count")
+    check_size(table.path, 8 * counts.sum())
+    return counts.astype(int)
 
 
 def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[Pattern]:
     """A row holds a spike, a train, or the count of a bin."""
-    keys, roles = reading.keys, _roles(table, reading, has_trials)
-    (time,) = roles["time"]
-    trains, unit = _trains(table, time, reading)
+    rate, roles = reading.keys.sample_rate or 0, _roles(table, reading, has_trials)
+    (time,), (trains, unit) = roles["time"], _trains(table, roles["time"][0])
     unit = unit_of_column(table, time, table.names[time]) or unit
     unit = stated_unit(table.path, unit, table.remarks, reading)
     # NEST counts a spike's offset, in ms, back from its step.
-    offset = table.lookup("time_offset") if unit == "samples" and keys.sample_rate else None
+    offset = table.lookup("time_offset") if unit == "samples" and rate else None
     roles["offset"] = [] if offset is None else [offset]
-    numeric = [time] * (not trains) + roles["onset"] + roles["offset"] + roles["count"]
-    numbers = {column: table.numbers(column) for column in numeric}
+    times = trains.values if trains else table.numbers(time)
+    if trains and np.isnan(times).any():
+        raise InputError(f"{table.path}: a train in column {table.title(time)} has a missing time")
     _place_the_rest(table, roles)
     neurons, patterns = _names(table, roles["neuron"]), _names(table, roles["pattern"])
     # A row with neither a neuron nor a time stands for a pattern without spikes.
-    silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(numbers[time]))
-    gaps = [(n, table.gaps(n) & ~silent) for n in roles["neuron"] + numeric]
+    silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(times))
+    needed = roles["neuron"] + roles["onset"] + roles["offset"] + roles["count"]
+    gaps = [(n, table.gaps(n) & ~silent) for n in needed + [time] * (not trains)]
     gaps += [(n, table.gaps(n)) for n in roles["pattern"]]
     if classes := _classes(table, patterns, roles):
         gaps.append((roles["label"][0], Words(patterns.codes, classes).among({""})))
-    used = table.complete_rows(gaps) & ~silent
-    counts = trains.counts * used if trains else used  # of the spikes in each row
-    for column in roles["count"]:
-        given = np.where(used, numbers[column], 0)
-        if (odd := (given < 0) | (given % 1 > 0)).any():
-            raise table.refusal(odd, column, "{cell} is not a count; see task.count")
-        check_size(table.path, 8 * given.sum())
-        counts = counts if trains else given.astype(int)
+    counts = used = table.complete_rows(gaps) & ~silent  # of the spikes in each row
+    if trains or roles["count"]:
+        counts = used * (trains.counts if trains else _counts(table, roles["count"][0]))
 
     def of_spikes(values: np.ndarray) -> np.ndarray:
         return values if counts is used and used.all() else np.repeat(values, counts)
@@ -258,38 +243,26 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
     def place(spike: int) -> str:
         return table.place(int(np.searchsorted(np.cumsum(counts), spike, "right")), time)
 
-    times = (
-        of_spikes(numbers[time])
-        if not trains
-        else trains.values
-        if used.all()
-        else trains.values[np.repeat(used, trains.counts)]
-    )
-    for role, factor in (("onset", 1), ("offset", (keys.sample_rate or 0) / 1000)):
-        for column in roles[role]:
-            times = times - of_spikes(numbers[column]) * factor
-    ids = _neuron_ids(table, neurons, roles["neuron"][0])
-    if not used.all():  # a neuron whose rows were all left out is none
-        present = np.bincount(neurons.codes[used], minlength=len(ids))
-        ids = [name if rows else None for name, rows in zip(ids, present, strict=True)]
+    if not trains or not used.all():
+        times = times[np.repeat(used, trains.counts)] if trains else of_spikes(times)
+    for column in roles["onset"] + roles["offset"]:
+        times = times - of_spikes(table.numbers(column)) * (rate / 1000 if column == offset else 1)
+    ids = _neuron_ids(table, neurons, roles["neuron"][0], used)
     recording = Recording(table.path, ids, of_spikes(neurons.codes), times, place, unit)
     recording.found, recording.lists_neurons = table.found, bool(trains)
-    recording.columns = {
-        role: tuple(table.names[n] for n in at) for role, at in roles.items() if at
-    }
-    for role in ("pattern", "neuron", "time", "count", "onset", *["label"] * bool(classes)):
-        if shown := " + ".join(map(table.title, roles[role])):
+    for role in filter(roles.get, roles):
+        recording.columns[role] = tuple(table.names[n] for n in roles[role])
+        if role != "ignore" and (role != "label" or classes):
+            shown = " + ".join(map(table.title, roles[role]))
             table.summary.read_as[role.replace("label", "class")] = f"column {shown}"
     if not has_trials:
         return [Pattern(table.path.name, None, recording)]
     codes = of_spikes(patterns.codes)
     order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else None
-    ends = np.cumsum(np.bincount(codes, minlength=len(patterns.names))).tolist()
-    parts = map(slice, [0, *ends], ends)
+    ends = np.cumsum([0, *np.bincount(codes, minlength=len(patterns.names))])
+    parts = [slice(a, b) if order is None else order[a:b] for a, b in pairwise(ends)]
     return [
-        Pattern(name, label, recording, part if order is None else order[part])
-        for name, label, part in zip(
-            patterns.names, classes or [None] * len(ends), parts, strict=True
-        )
-        if name and label != ""
+        Pattern(name, classes[n] if classes else None, recording, parts[n])
+        for n, name in enumerate(patterns.names)
+        if name and (not classes or classes[n])
     ]

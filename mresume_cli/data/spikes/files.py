@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 from pathlib import Path
 
 from mresume_cli.data.files import check_size
@@ -19,122 +20,126 @@ from mresume_cli.data.vocabulary import named, names_events, time_comes_first, u
 from mresume_cli.errors import InputError
 
 _PANDAS_HEADER = re.compile(r",0(,\d+)*")  # above an index
+_LONG = 2**20  # bytes, from which pandas is the quicker parser
 
 
 def _numeric(row: Row) -> list[bool]:
     return [is_number(cell) or is_missing(cell) for cell in numbers_in(row.cells)]
 
 
+def _is_remark(row: Row) -> bool:
+    cells = _numeric(row)
+    gives_units = not all(cells) and not any(map(is_number, row.cells))  # as in `-,ms`
+    if not cells or cells[0] or sum(cells) > len(cells) / 2:
+        return row.cells[0].startswith("#") or (gives_units and is_missing(row.cells[0]))
+    return True
+
+
 def _has_words(text: Text) -> bool:
     """Unlike a slip of the pen, a column of text goes on from row to row."""
-    rows = text.rows[:9]
-    return sum(not all(_numeric(row)) for row in rows) > len(rows) / 2
+    return sum(not all(_numeric(row)) for row in text.rows[:9]) > len(text.rows[:9]) / 2
+
+
+def _event_names(text: Text) -> list[str]:
+    """The header, if it has a neuron and a time. A comment may only seem to."""
+    if not names_events(text.names):
+        return []
+    ids, widths = text.sample(named("neuron", text.names)[0]), {len(r.cells) for r in text.rows[:2]}
+    prose = text.header_in_comment and (len(widths) > 1 or any(map(is_fraction, ids)))
+    return [] if prose else text.names
 
 
 def _in_columns(text: Text, reading: SpikeReading) -> bool:
     """Whether it takes more than two columns of numbers, or lines of times, to read the file."""
-    keys, recipe, names = reading.keys, reading.recipe, text.names
+    keys, recipe, header = reading.keys, reading.recipe, _event_names(text)
     if keys.transpose or keys.layout not in (None, "events") or not text.rows:
         return False
     if _has_words(text) or keys.ignore or keys.onset or keys.count:
         return True
-    if names_events(names) and (len(names) != 2 or text.units or text.places != [0, 1]):
-        ids = text.sample(named("neuron", names)[0])  # a comment may only seem to name columns
-        return (
-            not any(map(is_fraction, ids)) and len({len(row.cells) for row in text.rows}) == 1
-        ) or not text.content.startswith(b"#")
+    titled = text.units or any(map(_numeric, text.titles))
+    if header and (text.places != [0, 1] or titled or len(text.content) > _LONG):
+        return True
     wanted = {*keys.neuron, *keys.columns("time")}
-    if not wanted and recipe and not names_events(names):
+    if recipe and not (wanted or header) and len({row.width for row in text.rows[:2]}) == 1:
         earlier = {*recipe.columns.get("neuron", ()), *recipe.columns.get("time", ())}
-        even = len({row.width for row in text.rows[:2]}) == 1
-        wanted = earlier if even and earlier <= set(names) else wanted
-    return bool(wanted) and not (len(names) == 2 and wanted <= {"1", "2"})
+        wanted = earlier if earlier <= set(text.names) else wanted
+    return bool(wanted) and not (len(text.names) == 2 and wanted <= {"1", "2"})
 
 
 def _lines(text: Text, reading: SpikeReading) -> Lines:
     """Data begin at a row that starts with a number, or is mostly numbers."""
-    keys, summary, path = reading.keys, reading.summary, text.path
-    rows = sorted(filter(None, [*text.titles, text.header, text.units, *text.rows]))
-    starts = (
-        n
-        for n, row in enumerate(rows)
-        if row != text.units
-        and (cells := _numeric(row))
-        and (cells[0] or sum(cells) > len(cells) / 2)
-    )
-    first = next(starts, len(rows))
-    above, data = rows[:first], rows[first:]
-    remarks = [text.delimiter.join(row.filled) for row in above]
-    titles = [row for row in above if not row.cells[0].startswith("#")]
-    header = text.names if names_events(text.names) and not keys.transpose else []
-    if titles and not data and not header:
-        raise InputError(f"{path}: holds text, but no spikes")
-    indexed = bool(
-        data and keys.header != "absent" and _PANDAS_HEADER.fullmatch(",".join(data[0].cells))
-    )
-    numeric_header = bool(data) and (
-        indexed or (keys.header == "present" and not titles and not header)
-    )
+    keys, summary = reading.keys, reading.summary
+    above = [*takewhile(_is_remark, text.sampled)]
+    data, remarks = text.sampled[len(above) :], [text.delimiter.join(r.filled) for r in above]
+    titles = [row for row in above if _numeric(row)]  # the rest are comments
+    header = [] if keys.transpose else _event_names(text)
+    if titles and not (data or header or keys.layout):
+        raise InputError(f"{text.path}: holds text, but no spikes")
+    first = ",".join(data[0].cells) if data else ""
+    indexed = keys.header != "absent" and bool(_PANDAS_HEADER.fullmatch(first))
     # Without a title, blank lines at the top are silent neurons.
-    skip = (
-        data[0].line - (not numeric_header)
-        if data and (titles or numeric_header)
-        else rows[-1].line
-        if titles
-        else int(text.content[:4] == b"sep=")
-    )
-    lines = read_lines(path, text.content, skip, reading, bool(header))._replace(indexed=indexed)
-    if indexed and keys.transpose:  # the index has become the first line
-        lines = lines._replace(
-            values=lines.values[lines.counts[0] :],
-            counts=lines.counts[1:],
-            numbers=lines.numbers[1:],
-            indexed=False,
-        )
+    skip = int(text.content[:4] == b"sep=")
+    if indexed or (data and keys.header == "present" and not (titles or header)):
+        skip = data[0].line
+    elif titles:
+        skip = data[0].line - 1 if data else above[-1].line
+        if skip > above[-1].line and not header:
+            summary.warn("blank lines below a title are not taken as neurons")
     summary.leave_out("comment lines", len(above) - len(titles))
-    summary.leave_out(
-        "lines of titles or names", len(titles) + numeric_header - bool(header and titles)
-    )
-    time = named("time", header)[0] if header else None
-    unit = (time is not None and unit_of(header[time])) or lines.unit
-    lines = lines._replace(unit=stated_unit(path, unit, remarks, reading))
+    summary.leave_out("lines of titles or names", 0 if header else len(titles) + indexed)
+    lines = read_lines(text.path, text.content, skip, reading, bool(header), indexed)
+    time = named("time", header)[:1]
+    unit = (time and unit_of(header[time[0]])) or lines.unit
+    lines = lines._replace(unit=stated_unit(text.path, unit, remarks, reading))
     if header and titles:
-        return lines._replace(time_first=time == 0)
-    time_first = None if keys.time or keys.neuron else time_comes_first(remarks)
-    if time_first is not None and lines.table().shape[1] == 2:
+        return lines._replace(time_first=time == [0])
+    if keys.time or keys.neuron:
+        return lines
+    if (time_first := time_comes_first(remarks)) is not None and lines.table().shape[1] == 2:
         return lines._replace(time_first=time_first, by_remark=True)
-    names = titles[-1].cells if titles and not any(map(is_number, titles[-1].cells)) else []
-    settled = keys.time or keys.neuron or keys.layout or keys.transpose or keys.header != "detect"
+    names = titles[-1].cells if titles and not any(_numeric(titles[-1])) else []
+    settled = keys.layout or keys.transpose or keys.header != "detect"
     as_trained = reading.recipe and reading.recipe.layout == "events"
     if len(names) == lines.counts.max(initial=0) > 1 and not (settled or as_trained):
         raise InputError(
-            f"{path}: the columns {', '.join(names[:6])} are not known. Name them in task.neuron "
-            "and task.time; or set task.transpose=true if each is a neuron's train, or "
-            "task.header=present to leave out that line"
+            f"{text.path}: the columns {', '.join(names[:6])} are not known. Name them in "
+            "task.neuron and task.time; or set task.transpose=true if each is a neuron's train, "
+            "or task.header=present to leave out that line"
         )
-    if titles and data and data[0].line > above[-1].line + 1:
-        summary.warn("blank lines below a title are not taken as neurons")
     return lines
 
 
+def _in_one_layout(files: list[Lines], are_events: bool, reading: SpikeReading) -> list[Recording]:
+    """So that a nearly empty file is read like the rest."""
+    keys, recipe = reading.keys, reading.recipe
+    remarked = {lines.time_first for lines in files if lines.by_remark}
+    if keys.layout not in (None, "events") or not all(may_be_events(files, r) for r in remarked):
+        files = [each._replace(time_first=None) if each.by_remark else each for each in files]
+    orders = {lines.time_first for lines in files} - {None}
+    if keys.time or keys.neuron:
+        orders = {keys.time == "1" or keys.neuron == ("2",)}
+    layout = keys.layout or ("events" if orders or are_events else detect_layout(files, reading))
+    if layout == "events":
+        usual = orders == {True} or bool(
+            not orders and recipe and recipe.columns.get("time") == ("1",)
+        )
+        files = [f._replace(time_first=usual) if f.time_first is None else f for f in files]
+        warn_of_events(files, not (orders or recipe), reading.summary)
+    reading.summary.keys_applied |= {"layout", "transpose"}
+    return [as_recording(f, layout if f.time_first is None else "events", reading) for f in files]
+
+
 def read_spike_files(paths: Sequence[Path], reading: SpikeReading) -> list[Recording]:
-    """One layout holds for all, so that a nearly empty file is read like the rest."""
-    keys, recipe, summary = reading.keys, reading.recipe, reading.summary
     opened, size = list[Text | Table](), 0
     for path in paths:
         opened.append(file := open_file(path, reading))
-        check_size(
-            summary.path,
-            size := size
-            + (len(file.content) if isinstance(file, Text) else 8 * file.rows * len(file.names)),
-        )
+        size += len(file.content) if isinstance(file, Text) else 8 * file.rows * len(file.names)
+        check_size(reading.summary.path, size)
     filled = [file for file in opened if isinstance(file, Text) and file.rows]
-    wordy = [text for text in filled if _has_words(text) and not names_events(text.names)]
-    if 0 < len(wordy) < len(filled) / 2:
-        raise InputError(
-            f"{wordy[0].path}: holds words, unlike the other files. If it is no spike file, move it "
-            "out of the folder"
-        )
+    wordy = [text.path for text in filled if _has_words(text) and not _event_names(text)]
+    if 0 < len(wordy) < len(filled) / 2 and not (reading.keys.layout or reading.keys.neuron):
+        cause = "holds words, unlike the other files. If it is no spike file, move it elsewhere"
+        raise InputError(f"{wordy[0]}: {cause}")
     files = [
         _lines(file, reading)
         if isinstance(file, Text) and not _in_columns(file, reading)
@@ -142,27 +147,5 @@ def read_spike_files(paths: Sequence[Path], reading: SpikeReading) -> list[Recor
         for file in opened
     ]
     plain = [file for file in files if isinstance(file, Lines)]
-    remarked = {lines.time_first for lines in plain if lines.by_remark}  # which may be mere prose
-    trusted = keys.layout in (None, "events") and all(
-        may_be_events(plain, each) for each in remarked
-    )
-    orders = [lines.time_first if trusted or not lines.by_remark else None for lines in plain]
-    stated = (
-        {keys.time == "1" or keys.neuron == ("2",)}
-        if keys.time or keys.neuron
-        else set(orders) - {None}
-    )
-    layout = keys.layout or (
-        "events" if stated or len(plain) < len(files) else detect_layout(plain, reading)
-    )
-    usual = stated == {True} if stated else bool(recipe and recipe.columns.get("time") == ("1",))
-    if layout == "events" and plain:
-        warn_of_events(plain, not (stated or recipe), summary)
-    summary.keys_applied |= {"layout", "transpose"} if plain else set()
-    read = (
-        as_recording(lines._replace(time_first=usual and layout == "events"), layout, reading)
-        if order is None
-        else as_recording(lines, "events", reading)
-        for lines, order in zip(plain, orders, strict=True)
-    )
+    read = iter(_in_one_layout(plain, len(plain) < len(files), reading) if plain else [])
     return [next(read) if isinstance(file, Lines) else file for file in files]

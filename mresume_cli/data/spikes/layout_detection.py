@@ -161,7 +161,7 @@ def detect_layout(files: Sequence[Lines], reading: SpikeReading) -> Layout:
         doubts = [_ONE_TIME_A_LINE]
     if doubts and usual not in ("trains", "numbered"):
         raise InputError(
-            f"{files[0].path}: {doubts[0]}. If each line is a neuron's train, set task.layout=trains"
+            f"{files[0].path}: {doubts[0]}. If each line is a train, set task.layout=trains"
         )
     if doubts and usual:
         warn(f"read as {usual}, as in training, but {doubts[0]}", files[0].path)

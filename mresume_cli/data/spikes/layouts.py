@@ -9,13 +9,17 @@ from mresume_cli.data.spikes.recording import Recording
 from mresume_cli.data.summary import counted
 from mresume_cli.errors import InputError
 
+_Spikes = tuple[list[int], np.ndarray, np.ndarray]  # ids, places among them, and times
+
 
 def as_recording(lines: Lines, layout: Layout, reading: SpikeReading) -> Recording:
     def place(spike: int) -> str:
         return lines.place((lines.values == times[spike]).argmax())
 
     reading.summary.read_as["lines"] = layout
-    ids, neurons, times = (_events if layout == "events" else _trains)(lines, layout, reading)
+    ids, neurons, times = (
+        _events(lines, reading) if layout == "events" else _trains(lines, layout, reading)
+    )
     unit = "samples" if layout == "raster" else lines.unit
     recording = Recording(lines.path, ids, neurons, times, place, unit, layout)
     recording.found = FileFormat.of(reading.keys).model_copy(update={"decimal": lines.decimal})
@@ -23,9 +27,7 @@ def as_recording(lines: Lines, layout: Layout, reading: SpikeReading) -> Recordi
     return recording
 
 
-def _events(
-    lines: Lines, _: Layout, reading: SpikeReading
-) -> tuple[list[int], np.ndarray, np.ndarray]:
+def _events(lines: Lines, reading: SpikeReading) -> _Spikes:
     skip, summary = reading.keys.missing == "skip", reading.summary
     if (odd := (lines.counts > 2) | ((lines.counts == 1) & (not skip))).any():
         found = counted(lines.counts[odd][0], "number")
@@ -43,9 +45,8 @@ def _events(
             )
     summary.leave_out("rows with a missing value", len(lines.widths) - len(pairs))
     summary.keys_applied |= {"missing", "time", "neuron"}
-    summary.read_as["lines"] = (
-        "time, neuron" if lines.time_first else "neuron, time (task.time=1 swaps them)"
-    )
+    order = "time, neuron" if lines.time_first else "neuron, time (task.time=1 swaps them)"
+    summary.read_as["lines"] = order
     ids, times = pairs.T[:: -1 if lines.time_first else 1]
     return *_ids(lines, ids), times
 
@@ -57,15 +58,13 @@ def _ids(lines: Lines, ids: np.ndarray) -> tuple[list[int], np.ndarray]:
     places, distinct = pd.factorize(ids, size_hint=1024, use_na_sentinel=False)
     if len(odd := distinct[(distinct % 1 != 0) | (distinct < 0) | (distinct >= 2**53)]):
         raise InputError(
-            f"{lines.place((lines.values == odd[0]).argmax())}: a neuron id is a whole number, 0 or "
-            f"more, not {odd[0]:g}; see task.time and task.layout"
+            f"{lines.place((lines.values == odd[0]).argmax())}: a neuron id is a whole number, 0 "
+            f"or more, not {odd[0]:g}; see task.time and task.layout"
         )
     return distinct.astype(np.int64).tolist(), places
 
 
-def _trains(
-    lines: Lines, layout: Layout, reading: SpikeReading
-) -> tuple[list[int], np.ndarray, np.ndarray]:
+def _trains(lines: Lines, layout: Layout, reading: SpikeReading) -> _Spikes:
     counts, values, summary = lines.counts, lines.values, reading.summary
     if reading.keys.blank_lines == "skip" or layout != "trains":
         summary.leave_out("blank lines", len(counts) - len(lines.widths))
@@ -78,10 +77,8 @@ def _trains(
         values[starts] *= not lines.indexed
         starts = starts + lines.indexed
         odd = ~((values >= 0) & (values <= 1000) & (values % 1 == 0))
-        for edge in (
-            starts[starts < len(values)],
-            np.arange(counts[:1].sum()),
-        ):  # an index, or the bins' times
+        first_line = np.arange(counts[:1].sum())
+        for edge in (starts[starts < len(values)], first_line):  # an index, or the bins' times
             odd[edge] |= len(edge) > 3 and (np.diff(values[edge]) > 0).all()
         if odd.any():
             raise InputError(
@@ -109,9 +106,7 @@ def _padding(lines: Lines, neurons: np.ndarray, reading: SpikeReading) -> np.nda
         if len(stalled) and stalled.min() == stalled.max() <= 0:
             warn(f"{(filler := stalled[0]):g} at the end of a train is taken as padding; {advice}")
         elif (last == before).any() and ((last == before) | (last == values.max())).mean() > 0.4:
-            warn(
-                f"trains of equal length end in a repeated time, which may be padding but is read as spikes; {advice}"
-            )
+            warn(f"trains end in a repeated time, which may be padding but is read; {advice}")
     fills = np.isnan(values) | (isinstance(filler, float) and values == filler)
     if not fills.any():
         return fills  # type: ignore[no-any-return]

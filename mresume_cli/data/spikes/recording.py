@@ -11,6 +11,8 @@ from mresume_cli.data.keys import Columns, FileFormat, Layout, SpikeReading
 from mresume_cli.data.vocabulary import MS_PER, unit_in_prose
 from mresume_cli.errors import InputError
 
+ALL = slice(None)
+
 
 @dataclass(eq=False)
 class Recording:
@@ -27,6 +29,7 @@ class Recording:
     lists_neurons: bool = False  # so that an id between them is no silent neuron
     skipped: int = 0  # the spikes of neurons that are left out
     columns: dict[str, Columns] = field(default_factory=dict)
+    trials: dict[str, str] = field(default_factory=dict)  # how a table of trials cut it
     found: FileFormat = field(default_factory=FileFormat)
 
     @property
@@ -40,7 +43,7 @@ class Pattern(NamedTuple):
     name: str
     label: str | None
     recording: Recording
-    spikes: slice | np.ndarray = slice(None)
+    spikes: slice | np.ndarray = ALL
     onset: float = 0  # ms
     end: float = np.inf  # ms after the onset, unless task.stop says
     target: Path | None = None

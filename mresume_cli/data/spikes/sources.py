@@ -3,11 +3,13 @@
 import os
 import re
 from dataclasses import replace
+from functools import partial
+from itertools import compress, repeat
 from pathlib import Path
 
 import numpy as np
 
-from mresume_cli.data.formats import phy
+from mresume_cli.data.formats import nwb, phy
 from mresume_cli.data.formats.opening import as_table, open_file
 from mresume_cli.data.keys import SpikeReading
 from mresume_cli.data.kinds import names_trials
@@ -41,19 +43,20 @@ def _labelled_files(folder: Path, reading: SpikeReading) -> list[tuple[Path, str
     if beside := [repr(entry.name) for entry in entries if entry not in folders]:
         reading.summary.leave_out(f"what is not in a class's folder ({abridged(beside, 3)})")
     reading.summary.read_as["class"] = "the folder"
-    for each in folders:
-        inside = _entries(each)
-        if (
-            folder == reading.summary.path
-            and _PART.fullmatch(each.name)
-            and any(map(Path.is_dir, inside))
-        ):
-            files += _labelled_files(each, reading)
-            continue
-        for path in inside:  # NEST's files of one recording may have a folder to themselves
-            threads = _entries(path) if path.is_dir() else []
-            are_threads = threads and all(_NEST_THREAD.fullmatch(file.name) for file in threads)
-            files += [(file, each.name) for file in (threads if are_threads else [path])]
+    parts = [
+        each for each in folders if _PART.fullmatch(each.name) and folder == reading.summary.path
+    ]
+    if any(path.is_dir() for part in parts for path in _entries(part)):
+        files = [file for each in folders for file in _labelled_files(each, reading)]
+        if parts != folders or not all(label for _, label in files):
+            raise InputError(
+                f"{folder}: expected only train and test, with a folder for each class"
+            )
+        return files
+    for path in (path for each in folders for path in _entries(each)):
+        threads = _entries(path) if path.is_dir() else []  # NEST's files of one recording
+        are_threads = threads and all(_NEST_THREAD.fullmatch(file.name) for file in threads)
+        files += [(file, path.parent.name) for file in (threads if are_threads else [path])]
     return files
 
 
@@ -70,119 +73,99 @@ def _from_folder(folder: Path, reading: SpikeReading) -> list[Pattern]:
 
 def _from_list(table: Table, reading: SpikeReading) -> list[Pattern]:
     def files(column: int) -> list[Path]:
-        paths = [
-            table.path.parent / name.replace("\\", "/") for name in table.words(column).listed()
-        ]
+        paths = [table.path.parent / n.replace("\\", "/") for n in table.words(column).listed()]
         if (absent := rows & [not os.path.isfile(path) for path in paths]).any():
-            raise table.refusal(absent, column, "there is no file {cell}")
-        return [path for path, used in zip(paths, rows, strict=True) if used]
+            raise table.refusal(absent, column, "there is no file {cell} beside this list")
+        return list(compress(paths, rows))
 
-    ignored, targets = table.stated("ignore"), table.lookup("target")
+    ignored, target = table.stated("ignore"), table.lookup("target")
     earlier = reading.recipe.columns.get("label", ()) if reading.recipe else ()
-    usual = [n for n in named("label", table.names) if n not in (targets, *ignored)]
-    used = {"files": named("input", table.names)[0]}
-    used |= {"class": column for column in columns_for(table, "label", earlier, usual[:1])}
-    used |= (
-        {} if targets is None or targets in (used.get("class"), *ignored) else {"targets": targets}
-    )
-    rows = table.complete_rows((n, table.labels(n).among({""})) for n in used.values())
-    table.summary.read_as |= {role: f"column {table.title(n)}" for role, n in used.items()}
-    for column in sorted(set(range(len(table.names))) - set(used.values())):
-        table.summary.leave_out(f"column {table.title(column)}")
-    recordings = read_spike_files(files(used["files"]), reading.without("label", "ignore"))
-    names, nothing = table.words(used["files"]).listed(rows), [None] * len(recordings)
-    labels = table.labels(used["class"]).listed(rows) if "class" in used else nothing
-    wanted = files(used["targets"]) if "targets" in used else nothing
-    for recording in recordings if "class" in used else []:
-        recording.columns["label"] = (table.names[used["class"]],)
-    return [
-        Pattern(*each, target=target)
-        for *each, target in zip(names, labels, recordings, wanted, strict=True)
-    ]
+    usual = [n for n in named("label", table.names) if n not in (target, *ignored)]
+    inputs, label = named("input", table.names)[0], columns_for(table, "label", earlier, usual[:1])
+    targets = [] if target is None or target in label + ignored else [target]
+    rows = table.complete_rows((n, table.labels(n).among({""})) for n in [inputs, *label, *targets])
+    for column in range(len(table.names)):
+        role = "files" if column == inputs else "class" if column in label else "targets"
+        if column in [inputs, *label, *targets]:
+            table.summary.read_as[role] = f"column {table.title(column)}"
+        else:
+            table.summary.leave_out(f"column {table.title(column)}")
+    recordings = read_spike_files(files(inputs), reading.without("label", "ignore"))
+    names = table.words(inputs).listed(rows)
+    labels = table.labels(label[0]).listed(rows) if label else repeat(None)
+    wanted = files(targets[0]) if targets else repeat(None)
+    for recording in recordings:
+        recording.columns |= {"label": (table.names[label[0]],)} if label else {}
+    listed = zip(names, labels, recordings, wanted, strict=False)
+    return [Pattern(name, label, each, target=target) for name, label, each, target in listed]
 
 
 def _from_sorter(folder: Path, reading: SpikeReading) -> Recording:
     keys, summary, rate = reading.keys, reading.summary, phy.sample_rate(folder)
-    (samples, clusters), groups = phy.read_spikes(folder), phy.cluster_groups(folder)
-    if rate and keys.sample_rate not in (None, rate):
-        summary.warn(
-            f"task.sample_rate={keys.sample_rate:g} is used, not the {rate:g} of params.py"
-        )
     if not rate and not keys.sample_rate:
-        raise InputError(
-            f"{folder}: params.py gives no sample_rate as a plain number; set task.sample_rate in Hz"
-        )
-    ids, skipped = list[int | None](), 0
+        raise InputError(f"{folder}: params.py gives no plain sample_rate; set task.sample_rate")
+    if rate and keys.sample_rate not in (None, rate):
+        summary.warn(f"task.sample_rate is used in place of the {rate:g} Hz of params.py")
+    (samples, clusters), groups = phy.read_spikes(folder), phy.cluster_groups(folder)
+    ids: list[int | None] = []
+    recording = Recording(folder, ids, clusters, samples, f"{folder}: spike {{}}".format, rate=rate)
+    recording.unit, recording.lists_neurons = stated_unit(folder, "samples", [], reading), True
     for cluster, spikes in enumerate(np.bincount(clusters.astype(np.intp, copy=False)).tolist()):
         group = groups.get(cluster) or "unsorted"
         ids.append(cluster if spikes and group not in keys.skip_clusters else None)
         if ids[-1] is None:
             summary.leave_out(f"spikes of clusters marked {group} (task.skip_clusters)", spikes)
-            skipped += spikes
+            recording.skipped += spikes
     summary.keys_applied.add("skip_clusters")
-    unit, place = stated_unit(folder, "samples", [], reading), f"{folder}: spike {{}}".format
-    return Recording(
-        folder, ids, clusters, samples, place, unit, rate=rate, lists_neurons=True, skipped=skipped
-    )
+    return recording
 
 
 def _with_threads_joined(patterns: list[Pattern], reading: SpikeReading) -> list[Pattern]:
     """NEST writes a file for each thread, and a neuron belongs to one thread."""
-    groups: dict[tuple[str | int, str | None], list[Pattern]] = {}
+    groups: dict[object, list[Pattern]] = {}
     for n, each in enumerate(patterns):
-        thread = (
-            each.recording.layout == "events"
-            and not each.target
-            and _NEST_THREAD.fullmatch(each.name)
-        )
-        groups.setdefault((thread[1] if thread else n, each.label), []).append(each)
-    if len(groups) < len(patterns):
-        reading.summary.keys_applied.add("threads")
+        thread = not each.target and each.recording.has_ids and _NEST_THREAD.fullmatch(each.name)
+        group = groups.setdefault((thread[1], each.label) if thread else n, [])
+        group.append(each._replace(name=thread[1]) if thread else each)
+    reading.summary.keys_applied |= {"threads"} if len(groups) < len(patterns) else set()
     if len(groups) == len(patterns) or reading.keys.threads == "separate":
         return patterns
     joined = []
-    for (name, _), group in groups.items():
-        parts = [each.recording for each in group]
-        ids = [i for part in parts for i in part.ids]
-        if len(set(ids)) < len(ids) and reading.keys.threads == "detect":
+    for group in groups.values():
+        parts, whole = [each.recording for each in group], replace(group[0].recording)
+        whole.ids, whole.place = (
+            [i for part in parts for i in part.ids],
+            partial("{}".format, group[0].name),
+        )
+        if len(set(whole.ids)) < len(whole.ids) and reading.keys.threads == "detect":
             reading.summary.warn(
                 "files are named like NEST's for each thread, but share neurons, so each is taken "
                 "as a pattern; task.threads=join joins them"
             )
             return patterns
         offsets = np.cumsum([0, *(len(part.ids) for part in parts)])
-        neurons = np.concatenate([part.neurons + offsets[n] for n, part in enumerate(parts)])
-        times, name = (
-            np.concatenate([part.times for part in parts]),
-            name if isinstance(name, str) else group[0].name,
-        )
-        whole = replace(
-            parts[0], ids=ids, neurons=neurons, times=times, place=lambda _, name=name: name
-        )
-        joined.append(group[0]._replace(name=name, recording=whole))
+        whole.neurons = np.concatenate([part.neurons + offsets[n] for n, part in enumerate(parts)])
+        whole.times = np.concatenate([part.times for part in parts])
+        joined.append(group[0]._replace(recording=whole))
     reading.summary.read_as["threads"] = f"{len(patterns)} files joined (task.threads)"
     return joined
 
 
-def find_patterns(
-    path: Path, reading: SpikeReading, one_recording: bool
-) -> list[Pattern] | Recording:
+def find_patterns(path: Path, reading: SpikeReading) -> list[Pattern] | Recording:
     """A recording, if nothing in it tells patterns apart."""
     keys, recipe = reading.keys, reading.recipe
+    if phy.is_sorting(path):
+        return _from_sorter(path, reading)
     if path.is_dir():
-        if phy.is_sorting(path):
-            return _from_sorter(path, reading)
         return _with_threads_joined(_from_folder(path, reading), reading)
-    if keys.trial_table:
-        return read_spike_files([path], reading.without("label", "onset"))[0]
-    file = open_file(path, reading)
-    names, earlier = file.names, set(recipe.columns.get("pattern", ())) if recipe else set()
-    if named("input", names) and not names_events(names) and not keys.pattern:
-        return _with_threads_joined(_from_list(as_table(file, reading), reading), reading)
-    as_trained = earlier and earlier <= set(names) and len(names) > 2
-    labelled = not recipe and len(names) > 2 and (keys.label or named("label", names))
-    if keys.pattern or names_trials(names) or as_trained or labelled:
-        return read_columns(as_table(file, reading), reading, has_trials=True)
-    return read_spike_files(
-        [path], reading.without("label", "onset") if one_recording else reading
-    )[0]
+    if not (keys.trial_table or nwb.is_hdf5(path)):
+        file = open_file(path, reading)
+        names, earlier = file.names, set(recipe.columns.get("pattern", ()) if recipe else ())
+        if named("input", names) and not names_events(names) and not keys.pattern:
+            return _with_threads_joined(_from_list(as_table(file, reading), reading), reading)
+        as_trained = earlier and earlier <= set(names) and len(names) > 2
+        labelled = not recipe and len(names) > 2 and (keys.label or named("label", names))
+        if keys.pattern or names_trials(names) or as_trained or labelled:
+            return read_columns(as_table(file, reading), reading, has_trials=True)
+    to_cut = keys.trial_table or nwb.is_hdf5(path) or (recipe and recipe.trials)
+    return read_spike_files([path], reading.without("onset") if to_cut else reading)[0]

@@ -1,5 +1,6 @@
 """Cutting one long recording by a table that has a row for each trial."""
 
+import os
 import re
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from mresume_cli.data.table import Table
 from mresume_cli.data.vocabulary import named, unit_in_prose
 from mresume_cli.errors import InputError
 
+_OF_A_TRIAL = re.compile(r"(?i)onset|offset|start|begin|stop|end|duration|time|\bt(?![a-z])")
 _SLACK = 0.001  # ms around a window, within which rounding decides later
 
 
@@ -25,76 +27,61 @@ def open_trials(reading: SpikeReading) -> Table | None:
     keys, path = reading.keys, reading.summary.path
     earlier = reading.recipe.trials if reading.recipe else {}
     if keys.trial_table:
-        reading.summary.keys_applied.add("trial_table")
-        beside = path.parent / keys.trial_table
-        path = (
-            beside
-            if beside.is_file() and not Path(keys.trial_table).exists()
-            else Path(keys.trial_table)
-        )
+        given = Path(os.path.expanduser(keys.trial_table))
+        beside = not os.path.exists(given) and os.path.exists(path.parent / given)
+        path = path.parent / given if beside else given
     elif earlier.get("beside") == path.name and "trial_table" not in keys.model_fields_set:
-        path = path.with_name(Path(earlier.get("file", "")).name or path.name)
+        path = path.parent / Path(earlier.get("file", "")).name
     elif not nwb.is_hdf5(path):
         return None
     if nwb.is_hdf5(path):
-        if table := nwb.read_trials(path, reading):
-            return table
-        raise InputError(f"{path}: has no table of trials; give one in task.trial_table")
-    if (
-        "header" in reading.summary.keys_applied
-    ):  # the recording is text, and these keys are its own
-        keys = keys.model_copy(update={"header": "detect", "delimiter": None})
-    reading = replace(reading, keys=keys, recipe=None)
+        return nwb.read_trials(path, reading)
+    if "header" in reading.summary.keys_applied:  # to a recording in text
+        reading = reading.without("header", "delimiter")
+    reading = replace(reading, recipe=None)
     return as_table(open_file(path, reading), reading)
 
 
-def _roles(table: Table, reading: SpikeReading) -> dict[str, int]:
-    earlier, roles = reading.recipe.trials if reading.recipe else {}, dict[str, int]()
-    for role in ("onset", "end", "label")[:: 1 if reading.keys.stop is None else 2]:
-        # NWB has no usual name for the class.
-        usual = [] if role == "label" and nwb.is_hdf5(table.path) else named(role, table.names)
-        usual = usual or named("time", table.names) * (role == "onset")
-        usual = [n for n in usual if n not in roles.values()]
-        as_trained = [earlier[role]] if role in earlier else []
-        roles |= {role: n for n in columns_for(table, role, as_trained, usual)}
-        if role not in roles and role != "label":
+def _timing_columns(table: Table, reading: SpikeReading) -> dict[str, int]:
+    roles: dict[str, int] = {}
+    for role in ["onset", "end"] if reading.keys.stop is None else ["onset"]:
+        usual = named(role, table.names) or named("time", table.names) * (role == "onset")
+        if not (found := columns_for(table, role, _as_trained(role, reading), usual)):
             raise InputError(
                 f"{table.path}: which column is a trial's {role}? Name it in task.{role}"
                 f"{', or set task.stop' * (role == 'end')}; there are {abridged(table.names, 20)}"
             )
-    if reading.recipe or ("label" in roles and reading.keys.label):
-        return roles
-    timing = {*roles.values(), *named("end", table.names), *named("onset", table.names)}
-    others = [n for n in range(len(table.names)) if n not in timing | {*named("id", table.names)}]
-    others = [n for n in others if 1 < len(set(table.words(n).names)) <= max(table.rows / 2, 2)]
-    if "label" not in roles and len(others) != 1:
+        roles[role] = found[0]
+    return roles
+
+
+def _as_trained(role: str, reading: SpikeReading) -> list[str]:
+    return [reading.recipe.trials[role]] if reading.recipe and role in reading.recipe.trials else []
+
+
+def _label_column(table: Table, timing: list[int], reading: SpikeReading) -> list[int]:
+    """By its name, for which NWB has no convention; or the only column of few values."""
+    usual = [] if nwb.is_hdf5(table.path) else named("label", table.names)
+    if reading.recipe or reading.keys.label:
+        return columns_for(table, "label", _as_trained("label", reading), usual)
+    others = set(range(len(table.names))).difference(timing, usual, named("id", table.names))
+    few = [n for n in sorted(others) if 1 < len(table.words(n).names) <= max(table.rows / 2, 2)]
+    few = [n for n in few if n not in named("end", table.names)]
+    if not usual and len(few) != 1:
         raise InputError(
             f"{table.path}: which column of the trials is the class? Name it in task.label; there "
-            f"are {abridged(map(table.title, others or range(len(table.names))), 20)}"
+            f"are {abridged(map(table.title, few or range(len(table.names))), 20)}"
         )
-    if "label" in roles and others:
-        table.summary.warn(
-            f"column {table.title(roles['label'])} is taken as the class, not "
-            f"{abridged(map(table.title, others))}; task.label changes that",
-            table.path,
-        )
-    return roles if "label" in roles else roles | {"label": others[0]}
+    return columns_for(table, "label", (), usual + few)
 
 
-def _unit(table: Table, column: int, usual: str | None, reading: SpikeReading) -> str | None:
-    """The column's own, or the table's, or the `usual` one."""
-    name = re.sub(
-        r"(?i)onset|offset|start|begin|stop|end|duration|time|\bt(?![a-z])",
-        " ",
-        table.names[column],
-    )
-    unit, key = (
-        unit_of_column(table, column, name) or unit_in_prose(table.remarks),
-        reading.keys.trial_unit,
-    )
+def _unit(table: Table, column: int, key: str | None) -> str | None:
+    """The column's own, or the table's, or that of the `key`."""
+    name = _OF_A_TRIAL.sub(" ", table.names[column])
+    unit = unit_of_column(table, column, name) or unit_in_prose(table.remarks)
     if key and unit not in (None, "?", key):
         raise InputError(f"{table.path}: gives times in {unit}, but task.trial_unit is {key}")
-    return key or unit or usual
+    return key or unit
 
 
 def _spikes_between(times: np.ndarray, bounds: np.ndarray, path: Path) -> list[slice | np.ndarray]:
@@ -113,63 +100,61 @@ def _spikes_between(times: np.ndarray, bounds: np.ndarray, path: Path) -> list[s
     return [np.repeat(shift, count) + np.arange(count.sum()) for shift, count in shifts]
 
 
-def cut(
-    recording: Recording, table: Table, reading: SpikeReading
-) -> tuple[list[Pattern], dict[str, str]]:
-    """The trials, and what a model should remember of their table."""
-    keys, summary, roles = reading.keys, reading.summary, _roles(table, reading)
-    earlier = reading.recipe.trials.get("unit") if reading.recipe else None
-    own, rate = unit_used(recording, reading), keys.sample_rate or recording.rate
-    scale = ms_per(own, recording.path, rate)
-    stated = _unit(table, roles["onset"], earlier or keys.time_unit, reading)
-    if (stated or "ms") != (own or "ms") and not (stated and own):
-        silent, key = (table.path, "trial_unit") if own else (recording.path, "time_unit")
-        summary.warn(
-            f"states no unit, so its times are read as {own or 'ms'}; task.{key} changes that",
-            silent,
-        )
-    unit = stated or own
-    times = {
-        role: table.numbers(n)
-        * ms_per(_unit(table, n, unit, reading), table.path, rate, "trial_unit")
-        for role, n in roles.items()
-        if role != "label"
-    }
-    labels = table.labels(roles["label"]) if "label" in roles else None
-    labels = labels if labels and labels.names != [""] else None
-    gaps = [(roles[role], np.isnan(each)) for role, each in times.items()]
-    complete = table.complete_rows(
-        gaps + ([(roles["label"], labels.among({""}))] if labels else [])
+def _warn_of_clocks(windows: np.ndarray, recording: Recording, scale: float, table: Table) -> None:
+    """Trials beyond the recording, or crowded at its start, suggest that a unit is wrong."""
+    sample = recording.times[:: len(recording.times) // 10**5 + 1] * scale
+    beyond = np.mean(windows[:, 0] > sample.max(initial=0)) + np.mean(
+        windows[:, 1] < sample.min(initial=np.inf)
     )
-    onsets, start = times["onset"], keys.start or 0
+    crowded = len(windows) > 3 and np.ptp(windows[:, 0]) < np.ptp(windows, axis=1).min()
+    if beyond > 0.25 or crowded:
+        doubt = "the trials all overlap" if crowded else "many trials lie outside the recording"
+        table.summary.warn(f"{doubt}; see task.trial_unit and task.time_unit", table.path)
+
+
+def cut(recording: Recording, table: Table, reading: SpikeReading) -> list[Pattern]:
+    keys, summary, roles = reading.keys, reading.summary, _timing_columns(table, reading)
+    own, rate = unit_used(recording, reading), keys.sample_rate or recording.rate
+    unit = _unit(table, roles["onset"], keys.trial_unit)
+    unit = unit or next(iter(_as_trained("unit", reading)), keys.time_unit)
+    if {unit, own} - {None, "ms"} and not (unit and own):
+        silent, key = (table.path, "trial_unit") if own else (recording.path, "time_unit")
+        summary.warn(f"states no unit, so {own or 'ms'} are assumed; see task.{key}", silent)
+    unit, times = unit or own, {}
+    for role, column in roles.items():
+        its_unit = _unit(table, column, keys.trial_unit) or unit
+        times[role] = table.numbers(column) * ms_per(its_unit, table.path, rate, "trial_unit")
+    gaps, labels = [(n, table.gaps(n)) for n in roles.values()], None
+    for column in _label_column(table, [*roles.values()], reading):
+        if table.labels(column).names != [""]:
+            roles["label"], labels = column, table.labels(column)
+            gaps.append((column, labels.among({""})))
+    rows, onsets, start = np.flatnonzero(table.complete_rows(gaps)), times["onset"], keys.start or 0
     ends = times.get("end", np.full(table.rows, keys.stop))
     if "end" in roles and "duration" not in table.names[roles["end"]].casefold():
         ends = ends - onsets
-    if (empty := complete & (ends <= start)).any():
+    if (empty := ends <= start).any():
         raise table.refusal(empty, roles["end"], "the trial ends before it starts; see task.end")
-    rows = np.flatnonzero(complete)
-    windows = (onsets[:, None] + np.column_stack([np.full(table.rows, start), ends]))[rows]
-    spikes = _spikes_between(recording.times, (windows + [-_SLACK, _SLACK]) / scale, recording.path)
-    silent = np.mean(
-        [not len(recording.times[each][:1]) for each in spikes[:: len(rows) // 200 + 1]]
-    )
-    crowded = len(rows) > 3 and np.ptp(windows[:, 0]) < np.ptp(windows, axis=1).min()
-    if silent > 0.5 or crowded:
-        summary.warn(
-            f"{'the trials all overlap' if crowded else 'most trials hold no spike'}. Are they on "
-            "the recording's clock? See task.trial_unit and task.time_unit",
-            table.path,
-        )
-    summary.keys_applied |= {"trial_unit", *["sample_rate"] * (unit == "samples")}
+    windows = np.column_stack([onsets + start - _SLACK, onsets + ends + _SLACK])[rows]
+    scale = ms_per(own, recording.path, rate)
+    _warn_of_clocks(windows, recording, scale, table)
+    summary.keys_applied |= {"trial_table", "trial_unit", *["sample_rate"] * (unit == "samples")}
     summary.read_as["trials"] = f"{table.path}, in {unit or 'ms (assumed; task.trial_unit)'}"
-    summary.read_as |= {
-        role.replace("label", "class"): f"column {table.title(n)}" for role, n in roles.items()
-    }
-    kept = {role: table.names[n] for role, n in roles.items()} | ({"unit": unit} if unit else {})
+    for role, column in roles.items():
+        summary.read_as[role.replace("label", "class")] = f"column {table.title(column)}"
+        recording.trials[role] = table.names[column]
+    recording.trials |= {"unit": unit} if unit else {}
     if table.path != summary.path and table.path.parent.resolve() == summary.path.parent.resolve():
-        kept |= {"file": table.path.name, "beside": summary.path.name}
-    classes = labels.listed(rows) if labels else [None] * len(rows)
-    each_trial = zip(rows.tolist(), classes, spikes, strict=True)
+        recording.trials |= {"file": table.path.name, "beside": summary.path.name}
+    spikes = _spikes_between(recording.times, windows / scale, recording.path)
     return [
-        Pattern(str(n + 1), c, recording, s, onsets[n], ends[n]) for n, c, s in each_trial
-    ], kept
+        Pattern(
+            str(n + 1),
+            labels and labels.names[labels.codes[n]],
+            recording,
+            each,
+            onsets[n],
+            ends[n],
+        )
+        for n, each in zip(rows, spikes, strict=True)
+    ]
