@@ -125,15 +125,17 @@ def _raster_error(name: str) -> InputError:
 
 
 def _refuse_raster(name: str, trains: list[np.ndarray]) -> None:
-    """Read as times, a row of counts would be several spikes in every ms, and out of order."""
-    for row in trains:
-        crowded = len(row) > 2 and row.max() < len(row) - 1 and not (row % 1).any()
-        if crowded and (np.diff(row) < 0).any():
-            raise _raster_error(name)
-    if all(len(row) == len(trains[0]) > 2 for row in trains):
-        values = set(np.unique(trains))
-        if values == {0, 1} or (values < {0, 1} and len(trains[0]) >= _RASTER_BINS):
-            raise _raster_error(name)
+    """Read as times, rows of counts would be several spikes in every ms, and out of order."""
+    bins = len(trains[0])
+    if bins > 2 and all(len(row) == bins for row in trains):
+        counts = np.array(trains)
+        if counts.max() < bins - 1 and counts.min() >= 0 and not (counts % 1).any():
+            constant = counts.max() == counts.min()
+            binary = counts.max() <= 1 and (not constant or bins >= _RASTER_BINS)
+            if binary or (np.diff(counts) < 0).any():
+                raise _raster_error(name)
+    if any(len(row) > 3 and set(row) == {0, 1} and (np.diff(row) < 0).any() for row in trains):
+        raise _raster_error(name)
 
 
 def as_times(train: Any, name: str) -> np.ndarray:

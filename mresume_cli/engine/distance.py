@@ -13,7 +13,7 @@ from mresume_cli.engine.spikes import SpikeSets, member
 from mresume_cli.engine.training.margin import Margin
 
 UNCLASSIFIED = -1
-_TIE = 1e-12  # distances this close differ by rounding alone
+_TIE = 1e-12  # distances this close, or within this share, differ by rounding alone
 
 
 class Metric(NamedTuple):
@@ -75,9 +75,10 @@ def nearest_target(metric: Metric, actual: np.ndarray, targets: SpikeSets) -> in
     nearest, least = UNCLASSIFIED, math.inf
     for label in range(len(targets.start) - 1):
         candidate = distance(metric, actual, member(targets, label))
-        if candidate < least - _TIE:
+        rounding = _TIE * max(candidate, 1.0)
+        if candidate < least - rounding:
             nearest, least = label, candidate
-        elif candidate <= least + _TIE:
+        elif candidate <= least + rounding:
             nearest = UNCLASSIFIED
     return nearest
 

@@ -60,16 +60,11 @@ def summed_responses(
     copies: int,
     classify: bool,
 ) -> Responses:
-    errors, answers, spikes = (
-        np.empty(copies),
-        np.full(copies, UNCLASSIFIED),
-        np.zeros(len(net.size)),
-    )
+    errors, answers = np.empty(copies), np.full(copies, UNCLASSIFIED)
+    sought, spikes = answers if classify else answers[:0], np.zeros(len(net.size))
     with noise.bit_generator.lock:
         noisy = jitter / net.dt, noise.bit_generator
-        _respond(
-            net, neuron, patterns, metric, *noisy, errors, answers[: copies * classify], spikes, 0
-        )
+        _respond(net, neuron, patterns, metric, *noisy, errors, sought, spikes, 0)
     correct = np.count_nonzero(answers == np.resize(patterns.labels, copies))
     scored = classify and not patterns.have_one_target(bool(metric.margin))
     accuracy = 100 * correct / copies if scored else np.nan

@@ -144,7 +144,7 @@ class Patterns(NamedTuple):
         return all(not margin and np.array_equal(self.targets.at(0), other) for other in others)
 
     def subset(self, chosen: ArrayLike) -> "Patterns":
-        indices = np.asarray(chosen)
+        indices = np.arange(len(self.labels))[np.asarray(chosen)]
         inputs = SpikeSets.of([self.inputs.at(index) for index in indices])
         return self._replace(inputs=inputs, labels=self.labels[indices])
 

@@ -179,7 +179,7 @@ def test_accuracy_on_one_target_is_no_test():
     [
         ({"labels": [0, 1, 1, 0]}, "labels index the targets"),
         ({"training": Training(patience=3)}, "training.patience: does not apply"),
-        ({"training": Training(validation=0.5)}, "training.validation: does not apply"),
+        ({"training": Training(validation=0.5)}, "training.validation: is too few"),
         ({"learning": ReSuMe(a_minus=0, tau_minus=9)}, "tau_minus: .* learning.a_minus is 0"),
         ({"scaling": Scaling(factor=0, output_min=1)}, "scaling.output_min: does not apply"),
     ],

@@ -14,3 +14,11 @@ def test_the_error_is_the_sum_of_the_outputs_distances(outputs):
     assert all(map(len, fired))
     (error,) = net.evaluate(net.patterns([given], [wanted])).errors
     assert error == pytest.approx(sum(map(van_rossum, fired, wanted)), rel=1e-12)
+
+
+def test_a_tie_is_no_answer_however_large_the_distances():
+    """All outputs burst alike, so only the order of a sum tells the classes apart."""
+    net = Network([np.full((1, 1, 40), 50.0)], duration=50, firing="above")
+    targets = [[[20.0] if output == label else [] for output in range(40)] for label in range(40)]
+    for rivals in zip(targets, targets[::-1], strict=True):
+        assert net.evaluate(net.patterns([[[0]]], rivals, [0])).answers.tolist() == [-1]

@@ -11,7 +11,8 @@ import pytest
 ROOT = Path(__file__).parent.parent.parent
 
 TRIALS = """
-import hashlib
+import gc, hashlib
+gc.disable()
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.trials.trial import run_trial
 
@@ -21,6 +22,18 @@ for name, hidden in [("xor", 5), ("iris", 10), ("spike_train_xor", 53), ("capaci
     trial = run_trial(config.task, config, 1, 0)
     weights = b"".join(w.tobytes() for w in trial.network.weights)
     print(trial.record, hashlib.sha256(weights).hexdigest())
+"""
+IN_NARROW_BLOCKS = """
+from mresume_cli.engine.compiled import circuit
+from tests.engine.random_cases import all_narrow
+circuit._blocks = all_narrow
+"""
+AGAINST_THE_ORACLE = """
+from tests.engine.random_cases import WIDTHS, Case, compare_responses, compare_training
+
+for case in map(Case, range(len(WIDTHS))):
+    compare_responses(case)
+    compare_training(case)
 """
 DISTANCE = """
 import logging
@@ -42,12 +55,12 @@ def finish(process):
     return out, err
 
 
-def test_trials_are_the_same_at_any_block_width_and_on_a_generic_processor():
+def test_trials_are_right_and_the_same_at_any_block_width_and_on_a_generic_processor():
     generic = {"NUMBA_CPU_NAME": "generic"} if platform.machine() == "x86_64" else {}
-    settings = [{}, {"MRESUME_BLOCK_WIDTH": 8}, {"MRESUME_BLOCK_WIDTH": 32}, generic]
-    native, narrow, wide, plain = (
-        finish(p)[0] for p in [start("-c", TRIALS, **s) for s in settings]
-    )
+    settings = [{"MRESUME_BLOCK_WIDTH": 32}, generic]  # a generic x86 has blocks of 6
+    others = [start("-c", TRIALS + AGAINST_THE_ORACLE, **each) for each in settings]
+    here = [start("-c", TRIALS), start("-c", IN_NARROW_BLOCKS + TRIALS)]
+    native, narrow, wide, plain = (finish(process)[0] for process in here + others)
     assert native == narrow == wide and len(native.splitlines()) == 4
     # Without fused multiply-add the weights differ in their last bits, and the spikes do not.
     records = [[line.rpartition(" ")[0] for line in out.splitlines()] for out in (native, plain)]

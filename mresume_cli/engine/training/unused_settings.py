@@ -55,7 +55,7 @@ def unused(
         and values[key]
         and not number_set_aside(patterns(), values[key])
     ):
-        yield key, "does not apply as a share, which is too few: all patterns both teach and judge"
+        yield key, "is too few patterns to set aside, so the weights are judged on those learnt"
 
 
 def warn_of_unused(sizes: Sequence[int], patterns: Patterns, **sections: Settings) -> None:
