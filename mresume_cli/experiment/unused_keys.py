@@ -1,11 +1,12 @@
-"""Warnings for keys that the user has stated, and that other keys or the data leave no effect."""
+"""Warnings for stated keys that have no effect, given the other keys and the data."""
 
 import logging
+from functools import partial
 from operator import not_
 
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.unused_settings import Switch, switches_for, unused
-from mresume_cli.experiment.schema import Config, flat_values
+from mresume_cli.experiment.schema import Config, dotted, flat_values
 from mresume_cli.experiment.values import Values, is_bundled
 
 logger = logging.getLogger("mresume")
@@ -16,15 +17,12 @@ _AFTER_A_SPIKE = "neuron.tau_r neuron.afterpotential neuron.v_reset neuron.[cd] 
 
 def _switches(config: Config) -> list[Switch]:
     shape, has_teacher = config.network, config.task.name == "teacher"  # its weights stay as drawn
+    after_a_spike = _AFTER_A_SPIKE + " *.pairing *.non_hebbian_count" * bool(config.training.margin)
     return [
         *switches_for(config.learning),
         ("network.sub_connections", lambda count: count == 1, "network.delay_step"),
-        ("network.refractory", lambda period: period >= shape.window, _AFTER_A_SPIKE),
-        (
-            "network.refractory",
-            lambda period: not period and shape.firing == "crossing",
-            "*.firing",
-        ),
+        ("network.refractory", lambda period: period >= shape.window, after_a_spike),
+        ("network.refractory", lambda ms: not ms and shape.firing == "crossing", "network.firing"),
         ("neuron.model", lambda _: config.neuron.resets_below_threshold, "network.firing"),
         ("weights.divide_by", lambda by: by != "activity", "weights.hidden_spikes"),
         ("weights.divide_by", lambda by: by != "potential", "weights.*_latency"),
@@ -36,21 +34,15 @@ def _switches(config: Config) -> list[Switch]:
         ("task.test_fraction", not_, "task.stratified"),
         ("task.input_counts", lambda counts: counts == "uniform", "task.input_rate"),
         ("task.test_jitters", not_, "task.test_patterns"),
-        (
-            "task.file",
-            lambda _: bool(getattr(config.task.data(), "targets", None)),
-            "*.target_spikes",
-        ),
+        ("task.file", lambda _: not config.task.supports_margin_targets(), "task.target_spikes"),
     ]
 
 
 def warn_of_unused_keys(given: Values, config: Config) -> None:
-    """A bundled config states many keys that a user's change may switch off; those pass."""
+    """Not for the keys of a bundled config, nor for defaults that a config only spells out."""
+    changed = dotted(config.model_dump(exclude_defaults=True))
     stated = [key for key, node in given.items() if not is_bundled(node)]
-    for key, reason in unused(
-        stated,
-        flat_values(config),
-        _switches(config),
-        lambda: config.task.trial_data(config, Streams(config.seed)).train,
-    ):
+    stated = [key for key in stated if key in changed or given[key].origin.startswith("--")]
+    data = partial(config.task.trial_data, config, Streams(config.seed))
+    for key, reason in unused(stated, flat_values(config), _switches(config), lambda: data().train):
         logger.warning(f"{given[key].origin}: {key}: {reason}.")

@@ -16,13 +16,14 @@ from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.parts.trial_settings import Problem
 
 # If one of these is wrong, checks between keys would only report its consequences.
-_FOUNDATIONS = ("task", "task.name", "task.file", "network.duration")
+_ESSENTIAL_KEYS = ("task", "task.name", "task.file", "network.duration")
 
 
 def _plain(values: Values) -> dict[str, Any]:
     flat = {key: node.plain(as_text=key in TEXT_KEYS) for key, node in values.items()}
-    if isinstance(flat.get("task.file"), str):
-        flat["task.file"] = str(values["task.file"].folder / os.path.expanduser(flat["task.file"]))
+    for key in ("task.file", "task.trial_table"):
+        if isinstance(flat.get(key), str):
+            flat[key] = str(values[key].folder / os.path.expanduser(flat[key]))
     return nested_values(flat)
 
 
@@ -72,7 +73,7 @@ def _message(key: str, cause: str, values: Values, reference: str) -> str:
 
 
 def _parsed(values: Values) -> tuple[Config | None, list[Problem]]:
-    """Wrong keys give way to their defaults, so that the other problems can be found too."""
+    """Wrong keys are replaced by their defaults, so that the other problems can be found too."""
     found: list[Problem] = []
     while True:
         try:
@@ -82,7 +83,7 @@ def _parsed(values: Values) -> tuple[Config | None, list[Problem]]:
         found += explained
         wrong = {key for key, _ in explained}
         rest = {k: v for k, v in values.items() if wrong.isdisjoint([k, k.split(".")[0]])}
-        if len(rest) == len(values) or not wrong.isdisjoint(_FOUNDATIONS):
+        if len(rest) == len(values) or not wrong.isdisjoint(_ESSENTIAL_KEYS):
             return None, found
         values = rest
 
@@ -96,12 +97,12 @@ def _completed(config: Config, task: Task) -> Config:
 
 
 def _task_alone(given: Values) -> Any:
-    """Enough to read the data, which the defaults of all other keys may follow."""
+    """The task section alone. Its data are read first, as other keys' defaults depend on them."""
     task = _plain({key: node for key, node in given.items() if key.startswith("task.")})["task"]
     try:
         return CHOICES["task"][choice_in(given, "task")].model_validate(task)
     except ValidationError:
-        return None  # validating the whole will word it
+        return None  # the check of the whole config reports it
 
 
 def validate(

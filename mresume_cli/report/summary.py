@@ -15,7 +15,7 @@ from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Measure
 from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
 from mresume_cli.tasks.parts.precise_timing import HELD_OUT, TIMING_MEASURES, UNTRAINED
-from mresume_cli.trials.diagnosis import SATURATED, SILENT
+from mresume_cli.trials.diagnosis import RATE_KEYS, SATURATED, SILENT
 
 logger = logging.getLogger("mresume")
 
@@ -192,7 +192,7 @@ def _trouble_notes(results: Results) -> Iterator[str]:
         elif trouble.endswith(SATURATED):
             keys = f"{gain}, scaling.{layer}_max and network.refractory"
         else:
-            keys = f"learning.rate, scaling.factor and scaling.{layer}_min"
+            keys = f"{RATE_KEYS}, scaling.factor and scaling.{layer}_min"
         rows = "; ".join(labels[:3]) + ("; and more" if len(labels) > 3 else "")
         yield (
             f"After training, {trouble} in half or more of the trials{rows and f' ({rows})'}. "

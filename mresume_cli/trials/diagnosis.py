@@ -7,6 +7,7 @@ from mresume_cli.engine.spikes import STEP, Patterns
 
 SILENT, SATURATED = "never fires", "fires or stays above threshold all the time"
 OVERFLOWED = "has weights that overflowed"
+RATE_KEYS = "learning.rate (for spikeprop, learning.learning_rate)"
 
 _SAMPLED_PATTERNS = 4
 _PROBED_AT_ONCE = 512  # neurons; as outputs, a whole hidden layer could be over the limits
@@ -14,7 +15,7 @@ _SATURATED_SHARE = 0.7  # of the spikes that it could fire, once its input has b
 
 
 def _steps_above_threshold(network: Network, weights: np.ndarray, given: list[np.ndarray]) -> int:
-    """A neuron that must cross threshold fires little when saturated, so free it of that."""
+    """Counted with `firing="above"`, as a saturated neuron seldom crosses its threshold."""
     fired = 0
     for first in range(0, weights.shape[2], _PROBED_AT_ONCE):
         probe = Network(
@@ -31,7 +32,7 @@ def _steps_above_threshold(network: Network, weights: np.ndarray, given: list[np
 
 
 def diagnose(network: Network, patterns: Patterns, responses: Responses) -> str | None:
-    """The first layer at fault, as those after it only suffer the consequences."""
+    """The fault of the first layer that has one, which also explains those of later layers."""
     sample = [patterns.inputs.at(n) for n in range(min(len(patterns.labels), _SAMPLED_PATTERNS))]
     passes = [
         [given, *layers] for given, layers in zip(sample, network.propagate(sample), strict=True)

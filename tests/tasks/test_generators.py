@@ -112,3 +112,11 @@ def test_feature_codes_by_hand():
     fields = FeatureCoding(coding="receptive_fields", **shape).times(np.array([[12.5, 5]]))
     near = 8 * (1 - np.exp(-1.125))
     np.testing.assert_allclose(fields[0, :4], [near, 0, near, np.nan])
+
+
+def test_one_pattern_gives_no_accuracy(mresume):
+    sets = "--set task.patterns=1 --set task.test_jitters=[1] --set training.max_iterations=2"
+    ran = mresume(f"run capacity {sets} --trials 2 --format csv --out run")
+    (row,) = ran.rows
+    assert [row[name] for name in row if "accuracy" in name] == [""] * 4
+    assert "nan" not in mresume("report run").out

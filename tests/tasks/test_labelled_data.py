@@ -114,13 +114,18 @@ def test_an_outlier_does_not_take_up_a_features_range(iris):
 
 
 @RULES
-def test_the_hidden_layer_learns_and_can_be_frozen(iris, rule):
+def test_the_hidden_layer_learns_and_can_be_frozen(mresume, rule):
+    """On data that are not fitted at once, and with the last weights kept."""
+    table = YinYang().table()
+    write_table(table.values[::4], table.labels[::4])
+    common = ["scaling.factor=0", "training.validation=0", "training.max_iterations=20"]
+
     def hidden(*sets):
-        return trial("table", f"learning.rule={rule}", "scaling.factor=0", *sets).network.weights[0]
+        return trial("table", f"learning.rule={rule}", *common, *sets).network.weights[0]
 
     initial = hidden("learning.hidden_rate=0", "training.max_iterations=1")
     assert (hidden("learning.hidden_rate=0") == initial).all()
-    assert (hidden() != initial).mean() > 0.9
+    assert np.abs(hidden() - initial).mean() > 0.01 * np.abs(initial).mean()
 
 
 def test_yin_yang(mresume):
@@ -199,3 +204,8 @@ def test_a_lead_within_chance_gets_it_too(accuracy, trials, warns):
     line = {"trials": trials, "test_accuracy_mean": accuracy}
     line |= {"majority_accuracy_mean": 50, "scored_samples_mean": 20}
     assert bool(no_better_than_majority(line, 0.25)) == warns
+
+
+def test_with_no_stopping_test_left_a_trial_runs_to_the_limit(iris):
+    record = trial("table", "training.validation=0", "training.max_iterations=7").record
+    assert (record["converged"], record["iterations"]) == (False, 7)
