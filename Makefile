@@ -3,8 +3,14 @@ BIN := .venv/bin
 READY := .venv/ready
 DEV_READY := .venv/dev-ready
 BRIAN2_READY := .venv-brian2/ready
+LOWEST_READY := .venv-lowest/ready
 
-.PHONY: run install test reproduce-all closest claims tuned readings search bench bench-snntorch timing examples docs
+# Only the modules that are imported get bytecode, and it is kept for the next process.
+INSTALL := install --quiet --disable-pip-version-check --no-compile
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := pytest --numprocesses auto --dist worksteal
+
+.PHONY: run install test lint pytest test-lowest reproduce-all closest claims tuned readings search bench bench-snntorch timing examples docs
 
 # Setting up writes to stderr, so that stdout holds the table alone.
 run: $(READY)
@@ -12,11 +18,19 @@ run: $(READY)
 
 install: $(READY)
 
-test: $(DEV_READY) $(BRIAN2_READY)
+test:
+	@$(MAKE) --no-print-directory --jobs 2 pytest lint
+
+lint: $(DEV_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest $(ARGS)
+
+pytest: $(DEV_READY) $(BRIAN2_READY)
+	$(BIN)/$(PYTEST) $(ARGS)
+
+test-lowest: $(LOWEST_READY) $(BRIAN2_READY)
+	.venv-lowest/bin/$(PYTEST) $(ARGS)
 
 reproduce-all: $(READY)
 	@$(BIN)/mresume reproduce $(ARGS)
@@ -43,19 +57,29 @@ docs: $(DEV_READY)
 	$(BIN)/mresume keys > docs/keys.md
 	$(BIN)/python docs/build.py
 
-$(READY): pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; name it with PYTHON=...")'
+	@$(PYTHON) -m venv .venv
+
+$(READY): pyproject.toml | $(BIN)/pip
 	@echo "Installing into .venv" >&2
-	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	@$(BIN)/pip install --quiet --disable-pip-version-check --editable . >&2
+	@$(BIN)/pip $(INSTALL) --editable . >&2
 	@touch $@
 
-$(DEV_READY): $(READY)
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]' >&2
-	@touch $@
+$(DEV_READY): pyproject.toml | $(BIN)/pip
+	@echo "Installing into .venv, with the test tools" >&2
+	@$(BIN)/pip $(INSTALL) --editable '.[dev]' >&2
+	@touch $(READY) $@
 
 # Each of the other simulators has an environment of its own.
 .venv-%/ready: benchmarks/requirements-%.txt
 	@test -x $(@D)/bin/pip || $(PYTHON) -m venv $(@D)
-	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $< >&2
+	$(@D)/bin/pip $(INSTALL) --requirement $< >&2
+	@touch $@
+
+# Every "name>=version" of pyproject.toml is held at that version.
+$(LOWEST_READY): pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '"[A-Za-z0-9-]+>=[0-9.]+' $< | sed 's/"//; s/>=/==/' > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip $(INSTALL) --constraint .venv-lowest/constraints.txt --editable '.[dev]'
 	@touch $@

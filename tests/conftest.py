@@ -1,12 +1,26 @@
 import csv
+import gc
 import io
+import os
 from typing import NamedTuple
+
+# As the command does: idle threads and the search for cycles would take a fifth of the time.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+gc.set_threshold(200_000)
 
 import numpy as np
 import pytest
 
 from mresume_cli.cli import run_command
 from mresume_cli.experiment.schema import KINDS, refresh_keys
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, as a worker often waits for another's compilation."""
+    from joblib import cpu_count  # it knows of a container's limits
+
+    return cpu_count() + 1
 
 
 class Ran(NamedTuple):

@@ -10,7 +10,7 @@ MRESUME = [sys.executable, "-m", "mresume_cli"]
 # Nothing converges, so that every trial takes about as long, and the run can be caught midway.
 LONG_RUN = [
     *["run", "xor", "--trials", "120", "--format", "csv"],
-    *["--set", "network.sub_connections=3", "--set", "training.max_iterations=3000"],
+    *["--set", "network.sub_connections=3", "--set", "training.max_iterations=1500"],
 ]
 
 
