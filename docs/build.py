@@ -10,11 +10,11 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from overview_figure import draw_overview
 from reference import reference
 
 from mresume_cli import SRM, ReSuMe
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.paper.overview_figure import draw_overview
 from mresume_cli.report.drawing import OURS, QUIET, drawing
 from mresume_cli.report.timing_figure import draw_timing
 from mresume_cli.trials.tracing import run_traced_trial

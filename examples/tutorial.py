@@ -8,7 +8,7 @@
 # ## 1. One neuron's potential
 #
 # Each input spike adds a bump to the potential, scaled by its weight. When the sum reaches the
-# threshold, the neuron fires and its potential drops.
+# threshold, the neuron fires and its potential drops. In these pictures a dot marks each spike.
 
 # %%
 import io
@@ -24,7 +24,8 @@ from mresume_cli import InitialWeights, Network, ReSuMe, Scaling, Training, cali
 
 def plot_output(axes, net, pattern, label):
     u = net.potentials(pattern)[-1][:, 0]  # the last layer's first neuron
-    axes.plot(np.arange(len(u)) * net.dt, u, label=label)
+    spikes = np.rint(net.simulate(pattern)[-1][0] / net.dt).astype(int)  # as steps
+    axes.plot(np.arange(len(u)) * net.dt, u, "o-", markevery=list(spikes), label=label)
     axes.axhline(net.neuron.threshold, color="grey", linestyle=":")
     axes.set(xlabel="Time [ms]", ylabel="Potential")
 
@@ -35,7 +36,7 @@ pattern = [[1.0], [4.0], [7.0]]  # the spike times of each input
 print("It fires at", neuron.simulate(pattern)[-1][0])
 
 figure, axes = plt.subplots(figsize=(7, 2.6), layout="constrained")
-plot_output(axes, neuron, pattern, "potential; the threshold is dotted")
+plot_output(axes, neuron, pattern, "potential and spike; the threshold is dotted")
 axes.plot(np.ravel(pattern), [-0.05] * 3, "k^", label="input spikes")
 axes.legend()
 plt.show()
@@ -74,7 +75,7 @@ targets = [[[16]], [[10]], [[10]], [[16]]]
 net = Network.random([3, 5, 1], sub_connections=12)
 figure, panels = plt.subplots(1, 4, figsize=(9, 2.6), sharey=True, layout="constrained")
 for axes, pattern in zip(panels, inputs, strict=True):
-    plot_output(axes, net, pattern, "before")
+    plot_output(axes, net, pattern, "before (dots: spikes)")
 
 print(net.train(inputs, targets))
 
