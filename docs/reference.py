@@ -26,12 +26,17 @@ _NOT_FOR_CALLERS = {  # the engine's side of settings
 
 
 def public_objects() -> Iterator[tuple[str, Any]]:
-    """Each public name, followed by its own documented methods."""
-    for name in sorted(mresume_cli.__all__, key=str.lower):
-        yield name, (public := getattr(mresume_cli, name))
+    """Each public name, followed by the documented methods that no public base class has."""
+    objects = {name: getattr(mresume_cli, name) for name in mresume_cli.__all__}
+    for name in sorted(objects, key=str.lower):
+        yield name, (public := objects[name])
+        bases = [base for base in getattr(public, "__mro__", ())[1:] if base in objects.values()]
         for member in vars(public) if inspect.isclass(public) else ():
-            method = None if member.startswith(("_", "model_")) else getattr(public, member, None)
-            if inspect.isroutine(method) and method.__doc__ and member not in _NOT_FOR_CALLERS:
+            if member.startswith(("_", "model_")) or any(hasattr(b, member) for b in bases):
+                continue
+            method = getattr(public, member, None)
+            is_ours = inspect.isroutine(method) and method.__module__.startswith("mresume_cli")
+            if is_ours and method.__doc__ and member not in _NOT_FOR_CALLERS:
                 yield f"{name}.{member}", method
 
 
@@ -45,16 +50,16 @@ def parameters(public: Any) -> list[inspect.Parameter]:
 
 
 def _fields(settings: type[Settings]) -> str:
-    rows = ["**Parameters**\n", "| Name | Default | Meaning |", "| --- | --- | --- |"]
+    rows = ["**Parameters**\n", "| Name | Default | Unit | Meaning |", "| --- " * 4 + "|"]
     for name, field in settings.model_fields.items():
         choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         if len(choices) == 1:
             continue  # the tag that names the class in a config
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
-        default = "" if field.is_required() else f"`{field.default!r}` {extra.get('unit', '')}"
+        default = "" if field.is_required() else f"`{field.default!r}`"
         meaning = re.sub(r"\bnull\b", "None", field.description or "")
         meaning += f" One of {', '.join(f'`{c!r}`' for c in choices)}." * bool(choices)
-        rows.append(f"| `{name}` | {default.strip()} | {meaning} |")
+        rows.append(f"| `{name}` | {default} | {extra.get('unit', '')} | {meaning} |")
     return "\n".join(rows)
 
 
