@@ -6,16 +6,11 @@ import numpy as np
 
 from mresume_cli.models.training import Answers
 from mresume_cli.report.drawing import drawing
-from mresume_cli.report.formats import one_line
+from mresume_cli.report.formats import shortened
 from mresume_cli.report.predictions import confusion_table
 
 _MAX_LABELLED_CLASSES = 25
 _MAX_LABEL = 24  # characters
-
-
-def _short(name: str) -> str:
-    text, half = one_line(name), _MAX_LABEL // 2
-    return text if len(text) <= _MAX_LABEL else f"{text[:half]}…{text[-half:]}"
 
 
 def draw_confusion(answers: Answers, stem: Path) -> None:
@@ -30,7 +25,7 @@ def draw_confusion(answers: Answers, stem: Path) -> None:
         title = f"The {answers.part} set: {np.trace(counts)} of {counts.sum()} right"
         axes.set(xlabel="Predicted", ylabel="Actual", title=title)
         if len(counts) <= _MAX_LABELLED_CLASSES:
-            names = [_short(name) for name in table.headings[1:]]
+            names = [shortened(name, _MAX_LABEL) for name in table.headings[1:]]
             axes.set_xticks(range(len(names)), names, rotation=45, ha="right")
             axes.set_yticks(range(len(counts)), names[: len(counts)])
             for (y, x), count in np.ndenumerate(counts):

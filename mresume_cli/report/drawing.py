@@ -14,7 +14,7 @@ import matplotlib
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from mresume_cli.report.formats import Table, to_csv
 from mresume_cli.runner.storage import write_atomically
@@ -73,13 +73,6 @@ def drawing(stem: Path, size: tuple[float, float], data: Table | None = None) ->
             write_atomically(stem.with_name(f"{stem.name}.{kind}"), picture.getvalue())
     if data:
         write_atomically(stem.with_name(f"{stem.name}.csv"), to_csv(*data))
-
-
-def log_scale(axis: Axis) -> None:
-    """Matplotlib's own labels are mathematical text, which the style turns off."""
-    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
-    axis.set_major_formatter("{x:g}")
-    axis.set_minor_formatter(NullFormatter())
 
 
 def whole_ticks(axis: Axis) -> None:

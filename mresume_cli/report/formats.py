@@ -30,6 +30,11 @@ class Table(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
+    @classmethod
+    def of_columns(cls, columns: Iterable[tuple[str, Iterable[Any]]]) -> "Table":
+        headings, cells = zip(*columns, strict=True)
+        return cls(headings, list(zip(*cells, strict=True)))
+
 
 def is_undefined(value: Any) -> bool:
     return value is None or (isinstance(value, float) and math.isnan(value))
@@ -43,6 +48,12 @@ def as_text(value: Any) -> str:
 
 def one_line(value: Any) -> str:
     return re.sub(r"[\x00-\x1f\x7f\x85\u2028\u2029]+", " ", as_text(value))
+
+
+def shortened(value: Any, length: int) -> str:
+    """A long text loses its middle."""
+    text, half = one_line(value), length // 2
+    return text if len(text) <= length else f"{text[:half]}…{text[-half:]}"
 
 
 def percent(value: float | None) -> str:

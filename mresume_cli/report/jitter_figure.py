@@ -9,28 +9,18 @@ from mresume_cli.runner.results import Results
 from mresume_cli.tasks.teacher import jitter_measure
 
 
-def jitter_curve(results: Results) -> Table:
+def draw_jitter_curve(results: Results, stem: Path) -> None:
     """Of the first row, over its successful trials."""
     line, chance = summarise(results)[0], 100 / results.value(0, "task.patterns")
-    return Table(
-        ["jitter_ms", "accuracy_mean", "accuracy_sem", "chance"],
-        [
-            [
-                jitter,
-                *(line[f"{jitter_measure(jitter)}_{part}"] for part in ("mean", "sem")),
-                chance,
-            ]
-            for jitter in sorted(results.value(0, "task.test_jitters"))
-        ],
-    )
-
-
-def draw_jitter_curve(results: Results, stem: Path) -> None:
-    curve = jitter_curve(results)
-    jitter, mean, sem, chance = floats(curve.rows).T
-    with drawing(stem, (4.5, 3.2), curve) as figure:
+    rows = [
+        [ms, line[f"{jitter_measure(ms)}_mean"], line[f"{jitter_measure(ms)}_sem"], chance]
+        for ms in sorted(results.value(0, "task.test_jitters"))
+    ]
+    jitter, mean, sem, _ = floats(rows).T
+    data = Table(["jitter_ms", "accuracy_mean", "accuracy_sem", "chance"], rows)
+    with drawing(stem, (4.5, 3.2), data) as figure:
         axes = figure.add_subplot()
         axes.errorbar(jitter, mean, sem, fmt="o-", color=OURS, label="mean ± SEM")
-        axes.axhline(chance[0], color=QUIET, linestyle="--", label="chance")
+        axes.axhline(chance, color=QUIET, linestyle="--", label="chance")
         axes.set(xlabel="Jitter of the test patterns [ms]", ylabel="Accuracy [%]", ylim=(0, 103))
         axes.legend()

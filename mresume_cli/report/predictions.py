@@ -23,18 +23,13 @@ def _prediction_table(predictions: Predictions, as_lists: bool) -> Table:
     def cell(train: Any) -> Any:
         return train.tolist() if as_lists else " ".join(f"{time:.10g}" for time in train)
 
-    outputs = len(predictions.outputs[0])
-    trains = ["output_ms"] if outputs == 1 else [f"output_{n + 1}_ms" for n in range(outputs)]
-    actual = predictions.actual
-    return Table(
-        ["sample", "predicted", *["actual"] * bool(actual), *trains],
-        [
-            [sample, answer, *([actual[n]] if actual else []), *map(cell, predictions.outputs[n])]
-            for n, (sample, answer) in enumerate(
-                zip(predictions.samples, predictions.predicted, strict=True)
-            )
-        ],
-    )
+    columns: dict[str, Any] = {"sample": predictions.samples, "predicted": predictions.predicted}
+    if predictions.actual:
+        columns["actual"] = predictions.actual
+    by_output = list(zip(*predictions.outputs, strict=True))
+    for number, trains in enumerate(by_output, start=1):
+        columns[f"output_{number}_ms" if len(by_output) > 1 else "output_ms"] = map(cell, trains)
+    return Table.of_columns(columns.items())
 
 
 def confusion_table(classes: list[str], actual: list[str], predicted: list[str | None]) -> Table:

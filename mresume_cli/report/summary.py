@@ -10,7 +10,6 @@ import numpy as np
 
 from mresume_cli.report.baseline import little_learned, no_better_than_majority
 from mresume_cli.report.formats import Table, measure_text, percent, render
-from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Measure
 from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
@@ -47,21 +46,13 @@ def mean_and_sem(values: Sequence[float]) -> tuple[float | None, float | None]:
     return mean, sem
 
 
-def successes(trials: Sequence[Record]) -> int:
-    return sum(trial["converged"] for trial in trials)
-
-
-def is_labelled(results: Results) -> bool:
-    """Whether accuracy on a user's labels is the result, and not the paper's success rate."""
-    return MAJORITY.name in (measure.name for measure in results.measures)
-
-
 def is_timing(results: Results) -> bool:
     return UNTRAINED.name in (measure.name for measure in results.measures)
 
 
 def is_paper_style(results: Results) -> bool:
-    return not (is_labelled(results) or is_timing(results))
+    """Whether the success rate is the result, and not timing or accuracy on a user's labels."""
+    return {MAJORITY.name, UNTRAINED.name}.isdisjoint(measure.name for measure in results.measures)
 
 
 def shown_measures(results: Results) -> list[Measure]:
@@ -82,7 +73,7 @@ def summarise(results: Results, measures: Sequence[Measure] = ()) -> list[Line]:
     """By default, of the iterations and of all that the task measured."""
     lines = []
     for row, trials in zip(results.rows, results.trials, strict=True):
-        success = 100 * successes(trials) / len(trials) if trials else None
+        success = 100 * sum(t["converged"] for t in trials) / len(trials) if trials else None
         line = row["swept"] | {"trials": len(trials), "success_pct": success}
         for name, _, successful_only in measures or (ITERATIONS, *results.measures):
             counted = [t for t in trials if name in t and (t["converged"] or not successful_only)]
@@ -93,11 +84,6 @@ def summarise(results: Results, measures: Sequence[Measure] = ()) -> list[Line]:
 
 def shown(line: Line, measure: str = "iterations") -> str:
     return measure_text(measure, line[f"{measure}_mean"], line[f"{measure}_sem"])
-
-
-def swept_cells(results: Results, line: Line) -> list[Any]:
-    """A swept null is a value, so people see it spelt out."""
-    return ["null" if line[key] is None else line[key] for key in results.swept_keys]
 
 
 def _with_rule(results: Results, table: Table, heading: str) -> Table:
@@ -115,27 +101,20 @@ def number_table(results: Results) -> Table:
 
 
 def display_table(results: Results) -> Table:
-    measures, with_success = shown_measures(results), is_paper_style(results)
+    measures = shown_measures(results)
     lines = summarise(results, measures)
+    # A swept null is a value, so people see it spelt out.
+    columns = [
+        (heading(key), ["null" if line[key] is None else line[key] for line in lines])
+        for key in results.swept_keys
+    ]
     # The count of trials is shown if the rows differ in it, or if nothing else names them.
-    counts = ["trials"] * (not results.swept_keys or len({line["trials"] for line in lines}) > 1)
-    table = Table(
-        [
-            *map(heading, results.swept_keys),
-            *map(str.capitalize, counts),
-            *[SUCCESS_HEADING] * with_success,
-            *(measure.heading for measure in measures),
-        ],
-        [
-            [
-                *swept_cells(results, line),
-                *(line[count] for count in counts),
-                *[percent(line["success_pct"])] * with_success,
-                *(shown(line, measure.name) for measure in measures),
-            ]
-            for line in lines
-        ],
-    )
+    if len({line["trials"] for line in lines}) > 1 or not columns:
+        columns.append(("Trials", [line["trials"] for line in lines]))
+    if is_paper_style(results):
+        columns.append((SUCCESS_HEADING, [percent(line["success_pct"]) for line in lines]))
+    columns += [(each.heading, [shown(line, each.name) for line in lines]) for each in measures]
+    table = Table.of_columns(columns)
     return table if "learning.rule" in results.swept_keys else _with_rule(results, table, "Rule")
 
 

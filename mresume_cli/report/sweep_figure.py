@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis, XAxis
 
-from mresume_cli.report.drawing import OURS, drawing, floats, log_scale, success_bars, whole_ticks
-from mresume_cli.report.formats import as_text, one_line
+from mresume_cli.report.drawing import OURS, drawing, floats, success_bars, whole_ticks
+from mresume_cli.report.formats import as_text, one_line, shortened
 from mresume_cli.report.summary import (
     SUCCESS_HEADING,
     Line,
@@ -33,34 +34,28 @@ def _place(line: Line, axis: list[str]) -> tuple[str, ...]:
     return tuple("null" if line[key] is None else as_text(line[key]) for key in axis)
 
 
-def _labels(places: list[tuple[str, ...]]) -> list[str]:
-    """Long ones lose their middle, and all are numbered if that leaves two alike."""
-    half = _MAX_LABEL // 2
-    whole = [one_line(", ".join(place)) for place in places]
-    short = [text if len(text) <= _MAX_LABEL else f"{text[:half]}…{text[-half:]}" for text in whole]
+def _label_axis(axis: Axis, keys: list[str], places: list[tuple[str, ...]]) -> None:
+    """A tick for each place. All are numbered if shortening their labels leaves two alike."""
+    short = [shortened(", ".join(place), _MAX_LABEL) for place in places]
     if len(set(short)) < len(set(places)):
         short = [f"{text} ({number})" for number, text in enumerate(short, start=1)]
-    return [textwrap.fill(text, _LABEL_WIDTH) for text in short]
-
-
-def _name(axis: list[str]) -> str:
-    return ", ".join(map(heading, axis))
-
-
-def _set_ticks(axis: Any, places: list[tuple[str, ...]], slanted: bool) -> None:
-    labels, every = _labels(places), -(-len(places) // _MAX_TICKS)
-    crowded = slanted and sum(min(len(text), _LABEL_WIDTH) for text in labels[::every]) > 45
-    style = {"rotation": 45, "ha": "right"} if crowded else {}
-    axis.set_ticks(range(0, len(labels), every), labels[::every], **style)
+    every = -(-len(places) // _MAX_TICKS)
+    labels = [textwrap.fill(text, _LABEL_WIDTH) for text in short[::every]]
+    crowded = isinstance(axis, XAxis) and sum(min(len(text), _LABEL_WIDTH) for text in labels) > 45
+    style: dict[str, Any] = {"rotation": 45, "ha": "right"} if crowded else {}
+    axis.set_ticks(range(0, len(places), every), labels, **style)
+    axis.set_label_text(", ".join(map(heading, keys)))
 
 
 def _draw_line(axes: Axes, lines: list[Line], axis: list[str], column: str) -> None:
-    numeric = all(type(line[axis[0]]) in (int, float) for line in lines)
-    if numeric := numeric and len({line[axis[0]] for line in lines}) == len(lines):
-        lines = sorted(lines, key=lambda line: line[axis[0]])
+    first = [line[axis[0]] for line in lines]
+    numeric = all(type(value) in (int, float) for value in first) and len(set(first)) == len(first)
+    if numeric:
+        lines, x = sorted(lines, key=lambda line: line[axis[0]]), floats(sorted(first))
+        axes.set_xlabel(heading(axis[0]))
     else:
-        _set_ticks(axes.xaxis, [_place(line, axis) for line in lines], slanted=True)
-    x = floats([line[axis[0]] for line in lines]) if numeric else np.arange(len(lines))
+        x = np.arange(len(lines))
+        _label_axis(axes.xaxis, axis, [_place(line, axis) for line in lines])
     y = [line[column] for line in lines]
     if column == "success_pct":
         bars = success_bars(y, [line["trials"] for line in lines])
@@ -68,12 +63,12 @@ def _draw_line(axes: Axes, lines: list[Line], axis: list[str], column: str) -> N
     else:
         bars = floats([line[column.removesuffix("mean") + "sem"] for line in lines])
     axes.errorbar(x, floats(y), bars, fmt="o-" if numeric else "o", color=OURS)
-    axes.set_xlabel(heading(axis[0]) if numeric else _name(axis))
     axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)  # also where a row has no value
     axes.autoscale(axis="x")
     if numeric and x[0] > 0 and x[-1] / x[0] >= 100 and np.median(x) < x[-1] / 4:
-        log_scale(axes.xaxis)
-    elif numeric and all(type(line[axis[0]]) is int for line in lines):
+        axes.set_xscale("log")  # its own labels are mathematical text, which the style turns off
+        axes.xaxis.set(major_formatter="{x:g}", minor_formatter="")
+    elif numeric and all(type(value) is int for value in first):
         whole_ticks(axes.xaxis)
 
 
@@ -86,9 +81,8 @@ def _draw_heat_map(axes: Axes, lines: list[Line], pair: list[list[str]], column:
     image = axes.imshow(cells, origin="lower", aspect="auto", vmin=low, vmax=high)
     if not np.isnan(cells).all():
         axes.figure.colorbar(image, ax=axes)
-    _set_ticks(axes.xaxis, xs, slanted=True)
-    _set_ticks(axes.yaxis, ys, slanted=False)
-    axes.set(xlabel=_name(pair[1]), ylabel=_name(pair[0]))
+    _label_axis(axes.xaxis, pair[1], xs)
+    _label_axis(axes.yaxis, pair[0], ys)
     if cells.size <= _MAX_LABELLED_CELLS:
         for (y, x), value in np.ndenumerate(cells):
             if not np.isnan(value):

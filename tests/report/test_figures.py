@@ -63,3 +63,13 @@ def test_the_potential_is_drawn_with_its_threshold_and_target(mresume, figures):
         np.testing.assert_allclose(
             u.get_xydata(), np.c_[np.arange(300) / 10, *pattern["potential"]]
         )
+
+
+def test_the_raster_of_many_outputs_with_targets_has_the_first_20_and_says_so(mresume, figures):
+    keys = "task.outputs=40 task.span=60 training.max_iterations=1"
+    mresume("train timing/raster --out m", *(f"--set={key}" for key in keys.split()))
+    raster = figures[1].axes[0]
+    assert ticks(raster.yaxis)[-1] == "output\n(first 20)"
+    rows = [line.split(",") for line in Path("m/raster.csv").read_text().splitlines()]
+    targets = [int(row[3]) for row in rows if row[:3] == ["before", "1", "target"]]
+    assert len(raster.collections[0].get_offsets()) == sum(n < 20 for n in targets) < len(targets)
