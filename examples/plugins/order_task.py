@@ -23,6 +23,7 @@ class Order(Task):
     def measures(self):
         return [Measure("jittered", "Accuracy at 1 ms jitter [%]")]
 
-    def measure(self, network, trial_data, settings, streams):
-        seen = network.evaluate(trial_data.train, jitter=1, copies=100, noise=streams.test_noise)
+    def measure(self, trial):
+        patterns, noise = trial.trial_data.train, trial.streams.test_noise
+        seen = trial.evaluate(patterns, jitter=1, copies=100, noise=noise)
         return {"jittered": seen.accuracy}

@@ -16,9 +16,9 @@ from mresume_cli.engine.training.loop import Training
 from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.schema import Config
 from mresume_cli.runner.storage import check_schema, read_versioned, write_atomically
+from mresume_cli.tasks.contract import Trial
 from mresume_cli.tasks.parts.coding import FeatureCoding, SpikeCoding
 from mresume_cli.tasks.parts.trial_settings import AnyNeuron, one_of
-from mresume_cli.trials.trial import Trial
 
 MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 3
 MODEL_FILE = "model.json"
@@ -92,7 +92,7 @@ def _implied_recipe(coding: FeatureCoding | SpikeCoding) -> TableRecipe | SpikeR
 
 def model_of(config: Config, trial: Trial) -> Model:
     network, targets = trial.network, trial.trial_data.train.targets
-    classes = config.task.class_names(trial.trial_data)
+    classes = trial.trial_data.classes or [str(label) for label in range(len(targets.start) - 1)]
     coding: Any = trial.trial_data.coding or SpikeCoding(
         first_id=0, neurons=network.sizes[0], layout="trains"
     )

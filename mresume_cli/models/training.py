@@ -9,15 +9,14 @@ from tqdm import tqdm
 from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment
-from mresume_cli.experiment.schema import Config
 from mresume_cli.models.model_file import MODEL_FILE, model_of, save_model
 from mresume_cli.runner.manifest import manifest_of
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.runner.run_folder import MODEL_FIGURES, RUNS
 from mresume_cli.runner.storage import safe_name, writing
+from mresume_cli.tasks.contract import Trial
 from mresume_cli.trials.tracing import run_traced_trial
-from mresume_cli.trials.trial import Trial
 
 
 class Answers(NamedTuple):
@@ -41,12 +40,11 @@ def model_folder(experiment: Experiment, out: Path | None, overwrite: bool) -> P
     return out
 
 
-def _answers(config: Config, trial: Trial) -> Answers:
-    trial_data, classes = trial.trial_data, config.task.class_names(trial.trial_data)
-    patterns = trial_data.test or trial_data.train
-    answers = trial.network.evaluate(patterns, config.training).answers
+def _answers(trial: Trial, classes: list[str]) -> Answers:
+    patterns = trial.trial_data.test or trial.trial_data.train
+    answers = trial.evaluate(patterns).answers
     return Answers(
-        "testing" if trial_data.test else "training",
+        "testing" if trial.trial_data.test else "training",
         classes,
         [classes[label] for label in patterns.labels],
         [None if answer == UNCLASSIFIED else classes[answer] for answer in answers],
@@ -71,13 +69,12 @@ def train_model(experiment: Experiment, folder: Path) -> tuple[Results, Answers 
     manifest = manifest_of(experiment, "completed")
     about = {"result": trial.record, "config": manifest["config"]}
     # In this order no interruption leaves one model beside the figures of another.
-    new = folder / f".{MODEL_FILE}.new"
-    save_model(new, model_of(config, trial), about)
+    new, model = folder / f".{MODEL_FILE}.new", model_of(config, trial)
+    save_model(new, model, about)
     with writing(folder):
         for name in MODEL_FIGURES:
             (folder / name).unlink(missing_ok=True)
         new.replace(folder / MODEL_FILE)
     record: Record = {"row": 0, "trial": 0, **trial.record, "trace": trace}
-    return Results(manifest, [record]), _answers(
-        config, trial
-    ) if config.task.has_classes() else None
+    answers = _answers(trial, model.classes) if config.task.has_classes() else None
+    return Results(manifest, [record]), answers

@@ -5,10 +5,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from mresume_cli.data.features import FeatureTable
-from mresume_cli.data.spike_sets import SpikeSet
+from mresume_cli.data.features.reading import FeatureTable
+from mresume_cli.data.spikes.reading import SpikeSet
 from mresume_cli.engine.compiled.cache import is_plugin_code
-from mresume_cli.engine.network import Network
+from mresume_cli.engine.network import Network, Responses
 from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
@@ -38,7 +38,22 @@ class TrialData(NamedTuple):
     train: Patterns
     test: Patterns | None = None
     coding: Settings | None = None  # how raw data became spikes, for a model that is saved
-    target_trains: list[list[np.ndarray]] | None = None  # [class][output], if timing is the goal
+    target_trains: list[list[np.ndarray]] | None = None  # [class][output]; their timing is scored
+    classes: list[str] | None = None  # their names; otherwise they are numbered
+
+
+class Trial(NamedTuple):
+    """A network, with the patterns, the settings and the random streams of its training."""
+
+    record: dict[str, Any]  # its results, filled in after training
+    network: Network
+    trial_data: TrialData
+    settings: TrialSettings
+    streams: Streams
+
+    def evaluate(self, patterns: Patterns, **options: Any) -> Responses:
+        """`Network.evaluate`, with the error measure that training uses."""
+        return self.network.evaluate(patterns, self.settings.training, **options)
 
 
 class Task(Settings):
@@ -119,20 +134,13 @@ class Task(Settings):
         """Whether a confusion matrix means anything."""
         return False
 
-    def class_names(self, trial_data: TrialData) -> list[str]:
-        return [str(label) for label in range(len(trial_data.train.targets.start) - 1)]
-
     def measures(self) -> list[Measure]:
         return []
 
-    def measure_untrained(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
+    def measure_untrained(self, trial: Trial) -> dict[str, float]:
         return {}
 
-    def measure(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
+    def measure(self, trial: Trial) -> dict[str, float]:
         return {}
 
     def checked(self, measured: dict[str, Any], taken: Container[str]) -> dict[str, float]:
@@ -152,10 +160,5 @@ class Task(Settings):
 
 def late_spike(key: str, latest: float, shape: NetworkShape) -> Iterator[Problem]:
     if not shape.holds(latest):
-        yield (
-            key,
-            (
-                f"a spike at {latest:g} ms is later than the window "
-                f"(network.duration is {shape.window:g} ms, and its end is not included)"
-            ),
-        )
+        window = f"network.duration is {shape.window:g} ms, and its end is not included"
+        yield key, f"a spike at {latest:g} ms is later than the window ({window})"

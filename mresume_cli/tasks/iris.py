@@ -14,11 +14,6 @@ from mresume_cli.tasks.parts.features import FeatureTask, Samples
 _LONGEST_CM = 8.0
 
 
-@cache
-def _measurements() -> Samples:
-    return Samples.of(read_features(Path(__file__).parent / "data" / "iris.csv", TableKeys()))
-
-
 class Iris(FeatureTask):
     """In the paper's latency code, a measurement in cm is a spike time in ms."""
 
@@ -26,8 +21,10 @@ class Iris(FeatureTask):
 
     successful_only: ClassVar[bool] = True
 
-    def table(self) -> Samples:
-        return _measurements()
+    @staticmethod
+    @cache
+    def table() -> Samples:
+        return Samples.of(read_features(Path(__file__).parent / "data" / "iris.csv", TableKeys()))
 
     def ranges(self, training_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if self.coding == "latency":

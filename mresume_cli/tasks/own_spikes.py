@@ -13,11 +13,10 @@ from pydantic import PrivateAttr
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.loading import load_spikes
 from mresume_cli.data.spikes.reading import Events, SpikeSet
-from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.contract import Measure, TrialData
+from mresume_cli.tasks.contract import Measure, Trial, TrialData
 from mresume_cli.tasks.parts.classification import (
     Classification,
     class_problems,
@@ -37,8 +36,6 @@ from mresume_cli.tasks.parts.precise_timing import (
     TIME_AFTER_LAST_SPIKE,
     TIMING_MEASURES,
     Load,
-    measure_timing,
-    measure_untrained_timing,
 )
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
@@ -185,17 +182,18 @@ class OwnSpikes(SpikeKeys, Classification):
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         shape, inputs = settings.network, self._data.inputs
-        coding, labels = SpikeCoding.of(self._data.recipe), number_classes(self._labels())[1]
+        classes, labels = number_classes(self._labels())
         if self._data.targets:
             given = [self._data.targets[n] for n in np.unique(labels, return_index=True)[1]]
             targets = on_grid(given, shape.dt, shape.steps)
             trains = [trains_of(events, self._data.target_neurons) for events in given]
         else:
-            targets, trains = self._targets_for_labels(labels.max() + 1, settings), None
+            targets, trains = self._targets_for_labels(len(classes), settings), None
         patterns = Patterns.of(on_grid(inputs, shape.dt, shape.steps), targets, labels)
         training, testing = self.split(labels, streams)
         held_out = patterns.subset(testing) if len(testing) else None
-        return TrialData(patterns.subset(training), held_out, coding, trains)
+        coding = SpikeCoding.of(self._data.recipe)
+        return TrialData(patterns.subset(training), held_out, coding, trains, classes)
 
     def has_baseline(self) -> bool:
         return not self._data.targets
@@ -209,16 +207,6 @@ class OwnSpikes(SpikeKeys, Classification):
         timing = TIMING_MEASURES + [HELD_OUT] * bool(self.test_fraction)
         return [*super().own_measures(), TRAIN_ERROR, *(timing if self._data.targets else [])]
 
-    def measure_untrained(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
-        return measure_untrained_timing(network, trial_data) if self._data.targets else {}
-
-    def measure(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
-        errors = network.evaluate(trial_data.train, settings.training, classify=False).errors
-        measured = {TRAIN_ERROR.name: float(errors.mean())}
-        if self.has_classes():
-            measured |= super().measure(network, trial_data, settings, streams)
-        return measured | (measure_timing(network, trial_data) if self._data.targets else {})
+    def measure(self, trial: Trial) -> dict[str, float]:
+        accuracies = super().measure(trial) if self.has_classes() else {}
+        return {TRAIN_ERROR.name: trial.record["mean_error"]} | accuracies

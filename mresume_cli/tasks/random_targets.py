@@ -1,7 +1,7 @@
 """Precise timing: Poisson inputs, each pattern with Poisson target trains that are unrelated."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -9,13 +9,7 @@ from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_trains
 from mresume_cli.engine.streams import Streams
 from mresume_cli.tasks.contract import MAX_PATTERNS, TrialData
-from mresume_cli.tasks.parts.poisson import (
-    poisson_raster,
-    raster_problems,
-    raster_spikes,
-    steps_in,
-    too_many_spikes,
-)
+from mresume_cli.tasks.parts.poisson import poisson_raster, raster_problems, raster_spikes, steps_in
 from mresume_cli.tasks.parts.precise_timing import Load, TimingTask
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
@@ -36,15 +30,18 @@ class RandomTargets(TimingTask):
     def sizes(self) -> tuple[int, int]:
         return self.inputs, self.outputs
 
-    def load(self) -> Load:
+    def _spikes(self) -> tuple[float, float]:
+        """The mean number in one pattern's inputs, and in its targets."""
         given, wanted = self.inputs * self.input_rate, self.outputs * self.target_rate
-        return Load(self.patterns, self.outputs, self.span, given * self.span, wanted * self.span)
+        return given * self.span, wanted * self.span
+
+    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
+        return Load(self.patterns, self.outputs, self.span, *self._spikes()).sized(defaults)
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         rates = {"input_rate": self.input_rate, "target_rate": self.target_rate}
-        yield from raster_problems(max(self.sizes()), self.span, rates, settings.network)
-        load = self.load()
-        yield from too_many_spikes(self.patterns * (load.input_spikes + load.target_spikes))
+        spikes = self.patterns * sum(self._spikes())
+        yield from raster_problems(max(self.sizes()), self.span, rates, settings.network, spikes)
         if self.input_rate * self.min_interval > 1:
             yield "task.min_interval", "leaves no room for task.input_rate"
         if self.target_rate * self.target_interval > 1:

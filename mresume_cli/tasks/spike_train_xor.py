@@ -13,7 +13,6 @@ from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
 from mresume_cli.tasks.contract import Task, TrialData
-from mresume_cli.tasks.parts.gates import Gate, truth_table
 from mresume_cli.tasks.parts.poisson import (
     poisson_raster,
     raster_problems,
@@ -22,6 +21,7 @@ from mresume_cli.tasks.parts.poisson import (
     steps_in,
 )
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
+from mresume_cli.tasks.xor import TRUTH_TABLES, Gate
 
 
 class SpikeTrainXor(Task):
@@ -47,13 +47,8 @@ class SpikeTrainXor(Task):
         yield from raster_problems(2 * self.group_size, self.span, rates, settings.network)
         gap = max(self.min_interval, settings.network.dt)
         if (2 * self.target_spikes - 1) * gap >= self.span:
-            yield (
-                "task.target_spikes",
-                (
-                    f"twice {self.target_spikes} spikes, {gap:g} ms apart (task.min_interval), "
-                    "do not fit in task.span"
-                ),
-            )
+            spikes = f"twice {self.target_spikes} spikes, {gap:g} ms apart (task.min_interval)"
+            yield "task.target_spikes", f"{spikes}, do not fit in task.span"
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         dt, stream = settings.network.dt, streams.patterns
@@ -81,10 +76,6 @@ class SpikeTrainXor(Task):
         )
         first, second = np.split(inputs, 2)
         rasters = [np.vstack([first[:, a], second[:, b]]) for a, b in product((0, 1), repeat=2)]
-        return TrialData(
-            Patterns.of(
-                [raster_spikes(raster) for raster in rasters],
-                [raster_spikes(target[None]) for target in targets],
-                truth_table(self.gate),
-            )
-        )
+        given = [raster_spikes(raster) for raster in rasters]
+        wanted = [raster_spikes(target[None]) for target in targets]
+        return TrialData(Patterns.of(given, wanted, TRUTH_TABLES[self.gate]))

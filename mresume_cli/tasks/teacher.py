@@ -9,12 +9,11 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
-from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, Task, TrialData
+from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, Task, Trial, TrialData
 from mresume_cli.tasks.parts.poisson import (
     poisson_raster,
     raster_problems,
@@ -22,7 +21,6 @@ from mresume_cli.tasks.parts.poisson import (
     redraw_until,
     spread_raster,
     steps_in,
-    too_many_spikes,
 )
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
@@ -61,22 +59,21 @@ class Teacher(Task):
         return self.inputs, 1
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
-        shape = settings.network
-        yield from raster_problems(self.inputs, self.span, {"input_rate": self.input_rate}, shape)
-        most = self.max_input_spikes
+        shape, most = settings.network, self.max_input_spikes
+        needed = (most or 0) if self.input_counts == "uniform" else self.min_input_spikes
+        spikes = self.patterns * self.inputs * max(needed, self.input_rate * self.span)
+        rates = {"input_rate": self.input_rate}
+        yield from raster_problems(self.inputs, self.span, rates, shape, spikes)
         if self.min_target_spikes > self.max_target_spikes:
             yield "task.min_target_spikes", "is above task.max_target_spikes"
         if most is not None and self.min_input_spikes > most:
             yield "task.min_input_spikes", "is above task.max_input_spikes"
         if most is None and self.input_counts == "uniform":
             yield "task.input_counts", "uniform needs task.max_input_spikes"
-        needed = (most or 0) if self.input_counts == "uniform" else self.min_input_spikes
         if self.span <= shape.window and (needed - 1) * self._gap(shape.dt) >= steps_in(
             self.span, shape.dt
         ):
             yield "task.min_interval", f"leaves no room for {needed} input spikes in task.span"
-        spikes = self.patterns * self.inputs * max(needed, self.input_rate * self.span)
-        yield from too_many_spikes(spikes)
         if settings.weights.divide_by == "activity":
             yield "weights.divide_by", "activity needs targets, and the teacher makes them"
 
@@ -132,30 +129,19 @@ class Teacher(Task):
             ),
         ]
 
-    def measure_untrained(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
+    def measure_untrained(self, trial: Trial) -> dict[str, float]:
         """Accuracy on the same test as the stopping rule's."""
-        training = settings.training
-        responses = network.evaluate(
-            trial_data.train,
-            training,
-            jitter=training.input_jitter if training.noisy_patterns else 0,
-            copies=training.noisy_patterns or None,
-            noise=streams.measurement,
-        )
-        return {"untrained_accuracy": responses.accuracy}
+        training = trial.settings.training
+        jitter = training.input_jitter if training.noisy_patterns else 0
+        return {"untrained_accuracy": _accuracy(trial, jitter, training.noisy_patterns or None)}
 
-    def measure(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
+    def measure(self, trial: Trial) -> dict[str, float]:
         return {
-            jitter_measure(jitter): network.evaluate(
-                trial_data.train,
-                settings.training,
-                jitter=jitter,
-                copies=self.test_patterns,
-                noise=streams.measurement,
-            ).accuracy
+            jitter_measure(jitter): _accuracy(trial, jitter, self.test_patterns)
             for jitter in self.test_jitters
         }
+
+
+def _accuracy(trial: Trial, jitter: float, copies: int | None) -> float:
+    patterns, noise = trial.trial_data.train, trial.streams.measurement
+    return trial.evaluate(patterns, jitter=jitter, copies=copies, noise=noise).accuracy

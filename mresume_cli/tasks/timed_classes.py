@@ -1,21 +1,15 @@
 """The capacity test of Gardner & Grüning (2016): a class is told by the time of a single spike."""
 
 from collections.abc import Iterator
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, in_time_order, to_times
 from mresume_cli.engine.streams import Streams
-from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, TrialData
-from mresume_cli.tasks.parts.poisson import (
-    raster_problems,
-    spread_raster,
-    steps_in,
-    too_many_spikes,
-)
+from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, Trial, TrialData
+from mresume_cli.tasks.parts.poisson import raster_problems, spread_raster, steps_in
 from mresume_cli.tasks.parts.precise_timing import Load, TimingTask, responses_to
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
@@ -38,8 +32,8 @@ class TimedClasses(TimingTask):
     def sizes(self) -> tuple[int, int]:
         return self.inputs, 1
 
-    def load(self) -> Load:
-        return Load(self.patterns, 1, self.span, self.inputs, 1)
+    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
+        return Load(self.patterns, 1, self.span, self.inputs, 1).sized(defaults)
 
     def _room(self, dt: float) -> tuple[int, int]:
         """The steps that a target may take, and the least gap between two."""
@@ -47,8 +41,7 @@ class TimedClasses(TimingTask):
         return steps, max(steps_in(min(self.target_interval, self.span), dt), 1)
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
-        yield from raster_problems(1, self.span, {}, settings.network)
-        yield from too_many_spikes(self.patterns * self.inputs)
+        yield from raster_problems(1, self.span, {}, settings.network, self.patterns * self.inputs)
         steps, gap = self._room(settings.network.dt)
         if (self.classes - 1) * gap >= steps:
             yield "task.classes", "their targets do not fit between task.first_target and task.span"
@@ -66,12 +59,10 @@ class TimedClasses(TimingTask):
     def measures(self) -> list[Measure]:
         return [*super().measures(), ON_TIME]
 
-    def measure(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
+    def measure(self, trial: Trial) -> dict[str, float]:
+        data = trial.trial_data
         right = [
             len(fired) == 1 and abs(fired[0] - wanted[0]) <= self.precision + 1e-9
-            for (fired,), (wanted,) in responses_to(network, trial_data.train, trial_data)
+            for (fired,), (wanted,) in responses_to(trial.network, data.train, data)
         ]
-        measured = super().measure(network, trial_data, settings, streams)
-        return measured | {ON_TIME.name: 100 * sum(right) / len(right)}
+        return {ON_TIME.name: 100 * sum(right) / len(right)}

@@ -9,8 +9,11 @@ from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_spikes
 from mresume_cli.engine.streams import Streams
 from mresume_cli.tasks.contract import Task, TrialData, late_spike
-from mresume_cli.tasks.parts.gates import Gate, truth_table
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
+
+Gate = Literal["xor", "and", "or"]
+# The outputs for the inputs 00, 01, 10 and 11.
+TRUTH_TABLES = {"xor": [0, 1, 1, 0], "and": [0, 0, 0, 1], "or": [0, 1, 1, 1]}
 
 
 class Xor(Task):
@@ -42,4 +45,4 @@ def _patterns(task: Xor, dt: float, steps: int) -> Patterns:
         to_spikes([[time]], 1, dt, steps, "target")
         for time in (task.target_false, task.target_true)
     ]
-    return Patterns.of(inputs, targets, truth_table(task.gate))
+    return Patterns.of(inputs, targets, TRUTH_TABLES[task.gate])

@@ -19,17 +19,6 @@ def region(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     return np.where((left < 0.1) | (right < 0.1), 2, is_yin)
 
 
-@cache
-def _points() -> Samples:
-    """The same 6,000 for every trial, which splits them anew."""
-    points = np.random.default_rng(0).random((50_000, 2))
-    points = points[np.hypot(*(points - 0.5).T) < 0.5]
-    classes = region(*points.T)
-    chosen = np.concatenate([np.flatnonzero(classes == n)[:_EACH] for n in range(len(_NAMES))])
-    values = np.column_stack([points[chosen], 1 - points[chosen]])
-    return Samples(values, [_NAMES[n] for n in classes[chosen]], label_position=4)
-
-
 class YinYang(FeatureTask):
     """Three equally frequent classes; the features are x, y, 1 - x and 1 - y."""
 
@@ -38,5 +27,13 @@ class YinYang(FeatureTask):
 
     defaults_from: ClassVar[str | None] = "table"
 
-    def table(self) -> Samples:
-        return _points()
+    @staticmethod
+    @cache
+    def table() -> Samples:
+        """The same 6,000 for every trial, which splits them anew."""
+        points = np.random.default_rng(0).random((50_000, 2))
+        points = points[np.hypot(*(points - 0.5).T) < 0.5]
+        classes = region(*points.T)
+        chosen = np.concatenate([np.flatnonzero(classes == n)[:_EACH] for n in range(len(_NAMES))])
+        values = np.column_stack([points[chosen], 1 - points[chosen]])
+        return Samples(values, [_NAMES[n] for n in classes[chosen]], label_position=4)

@@ -8,10 +8,10 @@ import numpy as np
 
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.spikes import Patterns, to_times, to_trains
-from mresume_cli.tasks.contract import Task, TrialData
+from mresume_cli.tasks.contract import Task, Trial, TrialData
 from mresume_cli.tasks.parts.precise_timing import responses_to, scores_of
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
-from mresume_cli.trials.trial import Trial, run_trial
+from mresume_cli.trials.trial import run_trial
 
 _RASTER_PATTERNS = 4
 _RASTER_NEURONS = 100  # of each layer
@@ -59,9 +59,10 @@ def run_traced_trial(
     trains: dict[str, list[list[float]]] = {}
     history = _WeightHistory()
 
-    def observe(network: Network, trial_data: TrialData, iteration: int) -> None:
+    def observe(trial: Trial, iteration: int) -> None:
+        network, trial_data = trial.network, trial.trial_data
         has_trains = trial_data.target_trains is not None
-        responses = network.evaluate(trial_data.train, settings.training, classify=not has_trains)
+        responses = trial.evaluate(trial_data.train, classify=not has_trains)
         errors.append(float(responses.errors.sum()))
         history.note(iteration, network.weights)
         progress = f"{responses.accuracy:.1f}% of the training set"

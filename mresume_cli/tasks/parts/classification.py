@@ -9,11 +9,10 @@ from typing import ClassVar
 import numpy as np
 
 from mresume_cli.data.vocabulary import natural_order
-from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.validation import stratified_split
-from mresume_cli.tasks.contract import Measure, Task, TrialData
+from mresume_cli.tasks.contract import Measure, Task, Trial
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 logger = logging.getLogger("mresume")
@@ -77,12 +76,6 @@ class Classification(Task):
     # On users' own data a trial that missed the stopping rule still gives a usable network.
     successful_only: ClassVar[bool] = False
 
-    def classes(self) -> list[str]:
-        raise NotImplementedError
-
-    def class_names(self, trial_data: TrialData) -> list[str]:
-        return self.classes()
-
     def has_classes(self) -> bool:
         return True
 
@@ -125,18 +118,14 @@ class Classification(Task):
             for name, side in sides[: 2 if self.test_fraction else 1]
         ]
 
-    def measure(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
-        sides = {"train_accuracy": trial_data.train, "test_accuracy": trial_data.test}
-        measured = {
-            name: network.evaluate(patterns, settings.training).accuracy
-            for name, patterns in sides.items()
-            if patterns is not None
-        }
+    def measure(self, trial: Trial) -> dict[str, float]:
+        train, test = trial.trial_data.train, trial.trial_data.test
+        measured = {"train_accuracy": trial.evaluate(train).accuracy}
+        if test:
+            measured["test_accuracy"] = trial.evaluate(test).accuracy
         if self.has_baseline():
-            commonest = np.bincount(trial_data.train.labels).argmax()
-            judged = (trial_data.test or trial_data.train).labels
+            commonest = np.bincount(train.labels).argmax()
+            judged = (test or train).labels
             measured[MAJORITY.name] = float(100 * np.mean(judged == commonest))
             measured[SCORED.name] = len(judged)
         return measured

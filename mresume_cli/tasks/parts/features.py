@@ -130,7 +130,7 @@ class FeatureTask(Classification):
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         table = self.table()
-        labels = number_classes(table.labels)[1]
+        classes, labels = number_classes(table.labels)
         training, testing = self.split(labels, streams)
         low, high = self.ranges(table.values[training])
         coding = FeatureCoding(
@@ -151,4 +151,4 @@ class FeatureTask(Classification):
             labels,
         )
         held_out = patterns.subset(testing) if len(testing) else None
-        return TrialData(patterns.subset(training), held_out, coding)
+        return TrialData(patterns.subset(training), held_out, coding, classes=classes)

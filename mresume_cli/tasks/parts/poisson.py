@@ -64,14 +64,10 @@ def steps_in(time: float, dt: float) -> int:
     return int(to_steps(time, dt))
 
 
-def too_many_spikes(spikes: float) -> Iterator[Problem]:
-    if spikes > MAX_SPIKES:
-        yield "task.patterns", f"{spikes:,.0f} spikes is over the limit of {MAX_SPIKES:,}"
-
-
 def raster_problems(
-    neurons: int, span: float, rates: dict[str, float], shape: NetworkShape
+    neurons: int, span: float, rates: dict[str, float], shape: NetworkShape, spikes: float = 0
 ) -> Iterator[Problem]:
+    """`spikes` are those of all patterns together."""
     if span > shape.window:
         yield "task.span", f"is later than the window (network.duration is {shape.window:g} ms)"
     elif span < shape.dt:
@@ -81,3 +77,5 @@ def raster_problems(
     for key, rate in rates.items():
         if rate * shape.dt > 1:
             yield f"task.{key}", f"is over one spike per step of {shape.dt:g} ms; it is per ms"
+    if spikes > MAX_SPIKES:
+        yield "task.patterns", f"{spikes:,.0f} spikes is over the limit of {MAX_SPIKES:,}"

@@ -8,15 +8,13 @@ from mresume_cli.engine.correlation import Response, TimingScores, timing_scores
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_trains
-from mresume_cli.engine.streams import Streams
 from mresume_cli.tasks.contract import Measure, Task, TrialData
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
 
-CORRELATION = Measure("correlation", "Correlation C", False)
 UNTRAINED = Measure("untrained_correlation", "C untrained", False)
 HELD_OUT = Measure("test_correlation", "C on the testing set", False)
 TIMING_MEASURES = [
-    CORRELATION,
+    Measure("correlation", "Correlation C", False),
     UNTRAINED,
     Measure("hit_pct", "Target spikes hit [%]", False),
     Measure("extra_pct", "Extra spikes [%]", False),
@@ -45,17 +43,6 @@ def responses_to(network: Network, patterns: Patterns, trial_data: TrialData) ->
 
 def scores_of(network: Network, patterns: Patterns, trial_data: TrialData) -> TimingScores:
     return timing_scores(responses_to(network, patterns, trial_data))
-
-
-def measure_untrained_timing(network: Network, trial_data: TrialData) -> dict[str, float]:
-    return {UNTRAINED.name: scores_of(network, trial_data.train, trial_data).correlation}
-
-
-def measure_timing(network: Network, trial_data: TrialData) -> dict[str, float]:
-    measured = scores_of(network, trial_data.train, trial_data)._asdict()
-    if trial_data.test:
-        measured[HELD_OUT.name] = scores_of(network, trial_data.test, trial_data).correlation
-    return measured
 
 
 class Load(NamedTuple):
@@ -95,24 +82,8 @@ class TimingTask(Task):
 
     defaults_from: ClassVar[str | None] = "spike_targets"
 
-    def load(self) -> Load:
-        raise NotImplementedError
-
-    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
-        return self.load().sized(defaults)
-
     def natural_duration(self, settings: TrialSettings) -> float:
         return self.span + TIME_AFTER_LAST_SPIKE
 
     def measures(self) -> list[Measure]:
         return TIMING_MEASURES
-
-    def measure_untrained(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
-        return measure_untrained_timing(network, trial_data)
-
-    def measure(
-        self, network: Network, trial_data: TrialData, settings: TrialSettings, streams: Streams
-    ) -> dict[str, float]:
-        return measure_timing(network, trial_data)
