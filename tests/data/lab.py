@@ -22,8 +22,10 @@ SPIKES = pd.DataFrame(
 UNITS = SPIKES.groupby(["trial", "unit", "label"]).time_ms.agg(list).reset_index()
 BETWEEN = [(0, 0.5), (3, 3000.12), (1, 3001.2)]  # the second is where a trial of 120 ms ends
 SESSION = pd.DataFrame(
-    [*zip(SPIKES.unit, (ONSETS[SPIKES.trial] + SPIKES.time_ms / 1000).round(4), strict=True)]
-    + BETWEEN,
+    [
+        *zip(SPIKES.unit, (ONSETS[SPIKES.trial] + SPIKES.time_ms / 1000).round(4), strict=True),
+        *BETWEEN,
+    ],
     columns=["unit", "time (s)"],
 ).sort_values("time (s)")
 TRIALS = pd.DataFrame({"onset (s)": ONSETS, "stimulus": LABELS})

@@ -75,7 +75,7 @@ def test_a_file_for_each_neuron_is_named_but_a_latency_code_is_read(write, as_tr
         write(f"latency/{LABELS[t]}/{t}.txt", lines(train[-1:] for train in trains))
         for n, train in enumerate(trains):
             write(f"set/{LABELS[t]}/{t}_{n}.txt", lines([ms] for ms in train))
-    with pytest.raises(InputError, match="one time a line.*task.transpose=true"):
+    with pytest.raises(InputError, match=r"one time a line.*task.transpose=true"):
         as_trained("set")
     assert trains_of(as_trained("set", "transpose=true")[0])[0] == [TRAINS[0][0]]
     assert as_trained("latency")[0].recipe.inputs == 4
@@ -102,7 +102,7 @@ def test_given_parts_for_training_and_testing(folder, as_trained, mresume):
 @pytest.mark.parametrize("notes", ["gain 200\nrate 30000\n", "Recorded by Ann.\n", "a = 1\n"])
 def test_a_stray_file_is_named(folder, write, inspect, notes):
     write(f"{folder()}/left/notes.txt", notes)
-    with pytest.raises(InputError, match="^set/left/notes.txt: "):
+    with pytest.raises(InputError, match=r"^set/left/notes.txt: "):
         inspect("set")
 
 
@@ -170,7 +170,7 @@ def test_categories(write, as_trained):
     data, _ = as_trained("t.csv", "keep=[colour,smooth]")
     assert data.values[:3, 1:].tolist() == expected
     write("t.csv", table(doors=["2", "3", "5more"], label=[*"ab"]))
-    with pytest.raises(InputError, match="'5more'.*task.keep"):
+    with pytest.raises(InputError, match=r"'5more'.*task.keep"):
         as_trained("t.csv")
     assert as_trained("t.csv", "keep=doors")[0].values[:3].tolist() == np.eye(3).tolist()
 

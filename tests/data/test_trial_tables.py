@@ -130,7 +130,7 @@ def test_a_phy_folder(as_trained, shape):
 
 def test_params_are_never_run(inspect):
     lab.write_phy("open('ran', 'w')\nsample_rate = 3 * 10000\n")
-    with pytest.raises(InputError, match="params.py.*task.sample_rate"):
+    with pytest.raises(InputError, match=r"params.py.*task.sample_rate"):
         inspect("sorted", *WINDOW)
     assert trains_of(inspect("sorted", *WINDOW, "sample_rate=30000")[0]) == TRAINS
     assert not Path("ran").exists()
@@ -159,7 +159,7 @@ def test_nwb_files(nwb, as_trained):
         assert data.recipe.ids == ("0", "5", "10", "15")
     with pytest.raises(InputError, match="task.label; there are 'stimulus', 'correct'"):
         as_trained("two.nwb")
-    with pytest.raises(InputError, match="no table of trials.*task.trial_table"):
+    with pytest.raises(InputError, match=r"no table of trials.*task.trial_table"):
         as_trained("none.nwb")
 
 
@@ -185,7 +185,7 @@ def test_a_model_remembers_how_its_trials_were_cut(write, mresume):
         return [[row[key] for key in row if key != "actual"] for row in rows]
 
     write("trials.csv", pd.DataFrame({"go": ONSETS + 0.02, "cue": LABELS}).to_csv(index=False))
-    keys = "trial_table=trials.csv onset=go trial_unit=s start=-20 stop=100".split()
+    keys = ["trial_table=trials.csv", "onset=go", "trial_unit=s", "start=-20", "stop=100"]
     assert mresume(f"train spikes.csv {BRIEF}", *(f"--set=task.{key}" for key in keys)).code == 0
     assert json.loads(Path("model/model.json").read_text())["recipe"]["trials"]["onset"] == "go"
     shutil.copy("spikes.csv", "day2.csv")
