@@ -41,7 +41,7 @@ closest claims tuned readings: $(READY)
 search: $(READY)
 	@$(BIN)/python -m tools.search $(ARGS)
 
-bench: $(READY) $(BRIAN2_READY)
+bench: $(DEV_READY) $(BRIAN2_READY)
 	@$(BIN)/python -m benchmarks.run
 
 bench-snntorch: $(READY) .venv-snntorch/ready

@@ -131,7 +131,8 @@ def main() -> None:
     print(to_markdown(Table(["Ten times the", "Time", "Memory"], growth_rows())))
     filt.main()
     print(to_markdown(Table(numpy_rule.HEADINGS, numpy_rule.overhead_rows())))
-    print(to_markdown(Table(reading.HEADINGS, reading.reading_rows())), end="")
+    print(to_markdown(Table(reading.HEADINGS, reading.reading_rows())))
+    print(to_markdown(Table(reading.SESSION_HEADINGS, reading.session_rows())), end="")
 
 
 if __name__ == "__main__":

@@ -108,7 +108,7 @@ def model_of(config: Config, trial: Trial) -> Model:
 def save_model(path: Path, model: Model, about: dict[str, Any]) -> None:
     network = model.network
     if not all(np.isfinite(weights).all() for weights in network.weights):
-        raise RunError("the weights overflowed; lower learning.rate or scaling.factor")
+        raise RunError("the weights overflowed; lower the learning rate, or scaling.factor")
     content = {
         "format": MODEL_FORMAT,
         "format_version": MODEL_FORMAT_VERSION,

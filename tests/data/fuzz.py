@@ -106,7 +106,7 @@ def main(rounds, *names):
                 pass
             except Exception:
                 failures += 1
-                print(name, seed, traceback.format_exc(-2))
+                print(name, seed, traceback.format_exc(-2), flush=True)
         Path(file).write_bytes(whole)
     return failures
 

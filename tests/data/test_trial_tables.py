@@ -157,7 +157,7 @@ def test_nwb_files(nwb, as_trained):
         data, warnings = as_trained(f"{name}.nwb", *keys)
         assert (trains_of(data), data.labels, warnings) == (TRAINS, LABELS, "")
         assert data.recipe.ids == ("0", "5", "10", "15")
-    with pytest.raises(InputError, match="task.label; there are 'stimulus', 'correct'"):
+    with pytest.raises(InputError, match=r"task.label; there are 'stimulus', 'correct'"):
         as_trained("two.nwb")
     with pytest.raises(InputError, match=r"no table of trials.*task.trial_table"):
         as_trained("none.nwb")
