@@ -1,5 +1,7 @@
 """The errors that every layer may raise and the command line prints without a traceback."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 
@@ -15,3 +17,12 @@ def defined_at(function: Any, line: int | None = None) -> str:
     """The file, line and name of a user's function, to begin a message about it."""
     code = function.__code__
     return f"{code.co_filename}:{line or code.co_firstlineno}: {function.__qualname__}"
+
+
+@contextmanager
+def collecting(problems: list[str]) -> Iterator[None]:
+    """An `InputError` joins `problems`, so that all are reported together."""
+    try:
+        yield
+    except InputError as error:
+        problems.append(str(error))

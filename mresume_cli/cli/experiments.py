@@ -8,52 +8,20 @@ import click
 from mresume_cli.cli import options
 
 
-def _experiment_options(command: Any) -> Any:
-    for option in (
-        options.plugins,
-        options.dry_run,
-        options.style,
-        options.out,
-        options.scheduler,
-        options.jobs,
-        options.sets,
-        options.seed,
-        options.trials,
-        click.argument("config"),
-    ):
-        command = option(command)
-    return command
-
-
-def _run(
-    config: str,
-    jobs: int | None,
-    scheduler: str | None,
-    out: Path | None,
-    style: str,
-    dry_run: bool,
-    **changes: Any,
-) -> None:
-    from mresume_cli.experiment.loading import load_experiment
-    from mresume_cli.report import listings, run_files, summary
-    from mresume_cli.runner.continuing import stored_defaults
-    from mresume_cli.runner.execution import execute
-    from mresume_cli.runner.run_folder import default_folder
-
-    experiment = load_experiment(config, stored=stored_defaults(out), **changes)
-    folder = out or default_folder(experiment)
-    if dry_run:
-        click.echo(listings.dry_run(experiment, str(folder), style), nl=False)
-        return
-    results = execute(experiment, folder, run_files.write_run_files, jobs, scheduler)
-    summary.log_notes(results)
-    click.echo(f"Saved in {folder}", err=True)
-    click.echo(summary.render_summary(results, style), nl=False)
-
-
 @click.command()
-@_experiment_options
-def run(**arguments: Any) -> None:
+@click.argument("config")
+@click.option("--trials", type=int, metavar="N", help="Trials in each row.")
+@options.seed
+@options.sets
+@options.jobs
+@options.scheduler
+@options.out
+@options.style
+@click.option(
+    "--dry-run", is_flag=True, help="Check everything, show the config and the points, and stop."
+)
+@options.plugins
+def run(config: str, out: Path | None, style: str, dry_run: bool, **flags: Any) -> None:
     """Run an experiment and print its table.
 
     CONFIG is a YAML file or a name from `mresume list`. Trials are saved as they finish, in
@@ -64,10 +32,25 @@ def run(**arguments: Any) -> None:
       mresume run xor --trials 500 --set learning.a_minus=0.9
       mresume run table --set task.file=flowers.csv --format csv
     """
-    _run(**arguments)
+    from mresume_cli.experiment.loading import load_experiment
+    from mresume_cli.report import listings, run_files, summary
+    from mresume_cli.runner.continuing import stored_defaults
+    from mresume_cli.runner.execution import execute
+    from mresume_cli.runner.run_folder import default_folder
+
+    jobs, scheduler = flags.pop("jobs"), flags.pop("scheduler")
+    experiment = load_experiment(config, stored=stored_defaults(out), **flags)
+    folder = out or default_folder(experiment)
+    if dry_run:
+        click.echo(listings.dry_run(experiment, str(folder), style), nl=False)
+        return
+    results = execute(experiment, folder, run_files.write_run_files, jobs, scheduler)
+    summary.log_notes(results)
+    click.echo(f"Saved in {folder}", err=True)
+    click.echo(summary.render_summary(results, style), nl=False)
 
 
-@click.command()
+@click.command(params=list(run.params))
 @click.option(
     "--vary",
     multiple=True,
@@ -75,7 +58,6 @@ def run(**arguments: Any) -> None:
     help="V1,V2,... or START:STOP:STEP (STOP included), or a multiple of another key. "
     "Several make a grid. Replaces the config's own axis for that key.",
 )
-@_experiment_options
 def sweep(**arguments: Any) -> None:
     """Vary any config keys; print a table and draw a plot.
 
@@ -91,7 +73,7 @@ def sweep(**arguments: Any) -> None:
       mresume sweep xor --vary learning.a_plus=1,2 --vary learning.a_minus=learning.a_plus/2
       mresume sweep xor --vary 'neuron.tau,neuron.tau_r=[5,10],[7,12]'
     """
-    _run(**arguments)
+    click.get_current_context().invoke(run.callback, **arguments)  # type: ignore[arg-type]
 
 
 @click.command()

@@ -8,7 +8,6 @@ import click
 
 MAX_JOBS = 1024
 
-trials = click.option("--trials", type=int, metavar="N", help="Trials in each row.")
 seed = click.option("--seed", type=int, metavar="S", help="Seed of all randomness.")
 sets = click.option(
     "--set",
@@ -56,8 +55,3 @@ def plugins(command: Callable[..., None]) -> Callable[..., None]:
             command(**arguments)
 
     return with_plugins
-
-
-dry_run = click.option(
-    "--dry-run", is_flag=True, help="Check everything, show the config and the points, and stop."
-)

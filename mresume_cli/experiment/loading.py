@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from mresume_cli.data.keys import SpikeKeys, TableKeys
 from mresume_cli.data.reuse import sharing_reads
 from mresume_cli.engine.compiled.cache import source_digest
-from mresume_cli.errors import InputError
+from mresume_cli.errors import InputError, collecting
 from mresume_cli.experiment.config_files import BUNDLED, find_config
 from mresume_cli.experiment.extending import Draft, read_config
 from mresume_cli.experiment.plugins import classes_of, digests
@@ -167,10 +167,8 @@ def _points(
 def _flag_values(sets: Sequence[str], flags: dict[str, Any], problems: list[str]) -> Values:
     values: Values = {}
     for argument in sets:
-        try:
+        with collecting(problems):
             values |= parse_set(argument, problems)
-        except InputError as error:
-            problems.append(str(error))
     given = {key: value for key, value in flags.items() if value is not None}
     return values | {key: Node(value, f"--{key}", str(value)) for key, value in given.items()}
 
@@ -204,12 +202,10 @@ def load_experiment(
     """Read a config by path or bundled name. Raises one `InputError` that lists every problem."""
     problems: list[str] = []
     changes = _flag_values(sets, {"trials": trials, "seed": seed}, problems)
-    try:
+    with collecting(problems):
         draft = _read(reference, changes, vary, problems)
         with sharing_reads():
             points = _points(draft, stored, reference, problems)
-    except InputError as error:
-        problems.append(str(error))
     if problems:
         more = ["and more"] if len(problems) > _MAX_PROBLEMS_SHOWN else []
         raise InputError("\n".join(problems[:_MAX_PROBLEMS_SHOWN] + more))

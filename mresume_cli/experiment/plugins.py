@@ -106,7 +106,7 @@ def explaining(packages: Iterable[str] = ()) -> Iterator[None]:
             places, cause = [f"{error.filename}:{error.lineno}"], f"SyntaxError: {error.msg}"
         if places:
             raise InputError(f"{places[-1].removesuffix(': <module>')}: {cause}") from error
-        suspects = [c for c in _registered() if _package(c.__module__) in (*SOURCES, *packages)]
+        suspects = [c for c in _registered() if c.__module__ in SOURCES]
         if not suspects or isinstance(error, InputError | RunError | OSError | MemoryError):
             raise
         names = " or ".join(cls.__name__ for cls in suspects)
@@ -148,7 +148,7 @@ def loaded(files: Iterable[Path]) -> Iterator[None]:
     """The only way in for users' code: `files`, and installed packages' entry points."""
     _load_installed()
     try:
-        with explaining():
+        with explaining(packages_of(_registered())):
             for path in files:
                 import_file(path)
             if SOURCES and SOURCES.keys().isdisjoint(packages_of(_registered())):

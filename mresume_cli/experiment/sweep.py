@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import product
 from typing import Any, NamedTuple
 
-from mresume_cli.errors import InputError
+from mresume_cli.errors import InputError, collecting
 from mresume_cli.experiment.schema import KEYS, TEXT_KEYS, unknown_key
 from mresume_cli.experiment.values import Values, flatten, split_flag
 from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
@@ -176,10 +176,8 @@ def _sweep_entries(mapping: dict[str, Node], prefix: str = "") -> Iterator[tuple
 def parse_sweep(node: Node, problems: list[str]) -> Sweep:
     sweep = Sweep()
     for names, values in _sweep_entries(_mapping(node, "sweep", "learning.a_plus: [1, 2]")):
-        try:
+        with collecting(problems):
             sweep.add(names, values)
-        except InputError as error:
-            problems.append(str(error))
     return sweep
 
 
@@ -194,9 +192,7 @@ def parse_variants(node: Node, problems: list[str]) -> dict[str, Values]:
 def parse_vary(arguments: Iterable[str], problems: list[str]) -> Sweep:
     sweep = Sweep()
     for argument in arguments:
-        try:
+        with collecting(problems):
             names, text = split_flag("--vary", argument)
             sweep.add(names, parse_yaml(f"[{text}]", f"--vary {names}", problems))
-        except InputError as error:
-            problems.append(str(error))
     return sweep

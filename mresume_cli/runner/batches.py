@@ -3,7 +3,7 @@
 import pickle
 import threading
 import time
-from collections.abc import Container, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from mresume_cli.errors import InputError
@@ -11,7 +11,7 @@ from mresume_cli.experiment.loading import Experiment, Point
 from mresume_cli.experiment.plugin_files import SOURCES
 from mresume_cli.experiment.plugins import classes_of, digests, explaining, packages_of, use_sources
 from mresume_cli.runner.manifest import library_versions
-from mresume_cli.runner.records import Key, Record
+from mresume_cli.runner.records import Key, Record, key_of
 from mresume_cli.trials.tracing import run_traced_trial
 from mresume_cli.trials.trial import run_trial
 
@@ -78,11 +78,12 @@ def run_packed(packed: bytes) -> Finished:
 class Batcher:
     """Hands out the missing trials lazily, in batches sized by how long recent ones took."""
 
-    def __init__(self, experiment: Experiment, done: Container[Key]) -> None:
+    def __init__(self, experiment: Experiment, done: set[Key]) -> None:
         self._experiment, self._done = experiment, done
         self._seconds_per_trial, self._size = 0.0, 1
 
     def note(self, finished: Finished) -> None:
+        self._done.update(map(key_of, finished.records))
         # Slow to fall, as one trial that fails takes as long as hundreds that converge.
         latest = finished.seconds / len(finished.records)
         self._seconds_per_trial = max(latest, 0.9 * self._seconds_per_trial + 0.1 * latest, 1e-6)

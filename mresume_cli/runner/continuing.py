@@ -120,7 +120,7 @@ def take_over(folder: Path, experiment: Experiment) -> tuple[Manifest, list[Reco
                 f"lost to a run with fewer trials; {_ADVICE}"
             )
     if saved and held["code"] != code_digest():
-        _check_repeats(folder, experiment, [record for record, _ in saved.values()])
+        _check_repeats(folder, experiment, [each.record for each in saved.values()])
     manifest["begun_by"] = held["begun_by"]
     if journal.records:  # they bear its fingerprint, and lack any measure that was added since
         kept = "fingerprint", "measures", "versions", "other_versions", "begun_in_format"

@@ -6,47 +6,28 @@ from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from pathlib import Path
 
-import numpy as np
 from tqdm import tqdm
 
-from mresume_cli.engine.network import Network
-from mresume_cli.engine.rules.contract import LearningRule, Presentation
-from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import RunError
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.runner.batches import Batcher, Finished, run_batch
 from mresume_cli.runner.continuing import held_run, take_over
 from mresume_cli.runner.journal import JOURNAL, Journal
-from mresume_cli.runner.manifest import Manifest, warn_of_mixed_versions, write_manifest
+from mresume_cli.runner.manifest import warn_of_mixed_versions, write_manifest
 from mresume_cli.runner.records import Record, key_of
 from mresume_cli.runner.results import Results
 from mresume_cli.runner.run_folder import locked
+from mresume_cli.trials.trial import run_trial
 
 logger = logging.getLogger("mresume")
 
 
-class _NoChange(LearningRule):
-    """All rules in NumPy share their machine code, and a user's may not suit a toy network."""
-
-    rule: str = "none"
-
-    def update(self, seen: Presentation) -> list[np.ndarray]:
-        return [0 * w for w in seen.weights]
-
-
 def _compile_once(experiment: Experiment) -> None:
     """Fill the cache of machine code here, where the wait can be announced and interrupted."""
-    kinds = {(type(c.neuron), type(c.learning)): c for _, c, _ in experiment.points}
-    for config in kinds.values():
-        shape = config.network
-        weights = [[[[0.0]]]] * (len(shape.hidden) + 1)
-        network = Network(weights, shape.dt, shape.window, neuron=config.neuron)
-        patterns = network.patterns([[[0.0]]], [[[0.0]]])
-        rule = _NoChange() if config.learning.is_in_numpy() else config.learning
+    kinds = {(type(p.config.neuron), type(p.config.learning)): p for p in experiment.points}
+    for _, config, seed in kinds.values():
         brief = config.training.model_copy(update={"max_iterations": 1})
-        network.fit(patterns, rule, config.scaling, brief, Streams(0))
-        network.evaluate(patterns)
-        network.simulate([[0.0]])
+        run_trial(config.task, config.model_copy(update={"training": brief}), seed, 0)
 
 
 def _back_end(
@@ -66,18 +47,10 @@ def _back_end(
     return (run_batch(batch) for batch in batcher)
 
 
-def _run_missing(
-    experiment: Experiment,
-    records: list[Record],
-    save: Callable[[Finished], None],
-    jobs: int | None,
-    scheduler: str | None,
-) -> None:
-    done = {
-        key_of(record)
-        for record in records
-        if record["trial"] < experiment.points[record["row"]].config.trials
-    }
+def _missing_trials(
+    experiment: Experiment, records: list[Record], jobs: int | None, scheduler: str | None
+) -> Generator[Finished, None, None]:
+    done = {key for key in map(key_of, records) if key[1] < experiment.points[key[0]].config.trials}
     total = experiment.total_trials
     if done:
         logger.info(f"Reusing {len(done):,} of {total:,} trials.")
@@ -95,21 +68,9 @@ def _run_missing(
     )
     with progress, closing(batches):
         for finished in batches:
-            save(finished)
-            done.update(map(key_of, finished.records))
+            yield finished
             batcher.note(finished)
             progress.update(len(finished.records))
-
-
-def _note_versions(manifest: Manifest, versions: dict[str, str], first: bool) -> bool:
-    """Add the versions that some trials ran under; return whether they were new."""
-    if versions in (manifest["versions"], *manifest["other_versions"]):
-        return False
-    if first:  # a cluster's workers need not have ours
-        manifest["versions"] = versions
-    else:
-        manifest["other_versions"].append(versions)
-    return True
 
 
 def execute(
@@ -125,15 +86,19 @@ def execute(
         manifest, records = take_over(folder, experiment)
         write_manifest(folder, manifest)
         try:
-            with closing(Journal(folder / JOURNAL, manifest["fingerprint"])) as journal:
-
-                def save(finished: Finished) -> None:
-                    if _note_versions(manifest, finished.versions, first=not records):
+            with (
+                closing(Journal(folder / JOURNAL, manifest["fingerprint"])) as journal,
+                closing(_missing_trials(experiment, records, jobs, scheduler)) as batches,
+            ):
+                for new, _, versions in batches:
+                    if versions not in (manifest["versions"], *manifest["other_versions"]):
+                        if records:
+                            manifest["other_versions"].append(versions)
+                        else:  # a cluster's workers need not have ours
+                            manifest["versions"] = versions
                         write_manifest(folder, manifest)
-                    journal.append(finished.records)
-                    records.extend(finished.records)
-
-                _run_missing(experiment, records, save, jobs, scheduler)
+                    journal.append(new)
+                    records += new
             warn_of_mixed_versions(manifest)
             results = Results(manifest | {"status": "completed"}, records)
             publish(results, folder)

@@ -76,6 +76,7 @@ TRIAL_COLUMNS = [name for name in _Record.model_fields if name != "trace"]
 class Saved(NamedTuple):
     record: Record
     place: str  # its file and line
+    stamped: bool = False  # with the run's fingerprint, as in a journal since format 2
 
 
 def key_of(record: Record) -> Key:

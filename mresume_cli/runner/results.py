@@ -33,10 +33,7 @@ class Results:
 
     @property
     def measures(self) -> list[Measure]:
-        return [
-            Measure(**{name: value for name, value in measure.items() if name in Measure._fields})
-            for measure in self.manifest["measures"]
-        ]
+        return [Measure(*map(each.get, Measure._fields)) for each in self.manifest["measures"]]
 
     def value(self, row: int, key: str) -> Any:
         """The resolved value of a config key in one row."""
@@ -79,19 +76,19 @@ def _merge(journal: JournalContent, tabled: list[Saved]) -> dict[Key, Saved]:
                 f"{saved.place}: {name}: is {saved.record[name]} for {name_of(key)}, but "
                 f"{first.record[name]} in {first.place}"
             )
-            if key not in journal.stamped:
+            if not first.stamped:
                 raise InputError(f"{conflict}; one of them is another run's, or was edited")
             logger.warning(f"{conflict}, which is used.")
-        merged[key] = Saved(saved.record | first.record, first.place)
+        merged[key] = first._replace(record=saved.record | first.record)
     return merged
 
 
 def _check_no_empty_cell(found: list[Saved], journal: JournalContent) -> None:
     """What one trial of a row measured, all did; rows may differ."""
     measured: dict[int, set[str]] = defaultdict(set)
-    for record, _ in found:
+    for record, *_ in found:
         measured[record["row"]].update(record)
-    for record, place in found:
+    for record, place, _ in found:
         empty = measured[record["row"]] - {*record, "trouble", "trace"}
         if empty and key_of(record) not in journal.keys:
             raise InputError(f"{place}: {min(empty)}: is empty, unlike in the row's other trials")
@@ -133,7 +130,7 @@ def read_results(folder: Path, *, to_rewrite: bool = False) -> Results:
         raise InputError(f"{folder}: not a run folder; it has no {MANIFEST}")
     manifest = read_manifest(folder)
     journal, saved = read_saved(folder, manifest)
-    results = Results(manifest, [record for record, _ in saved.values()])
+    results = Results(manifest, [each.record for each in saved.values()])
     only_tabled = sorted(saved.keys() - journal.keys)
     for row, trial in only_tabled:
         if trial >= (count := results.rows[row]["trials"]):

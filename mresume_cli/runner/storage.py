@@ -52,12 +52,15 @@ def write_atomically(path: Path, content: str | bytes) -> None:
                 partial.unlink()
 
 
-def read_json(path: Path) -> Any:
-    text = read_text(path, limit=MAX_STORED_BYTES)
+def parse_json(text: str | bytes, place: str | Path) -> Any:
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not readable as JSON: {error}") from None
+        raise InputError(f"{place}: not readable as JSON: {error}") from None
+
+
+def read_json(path: Path) -> Any:
+    return parse_json(read_text(path, limit=MAX_STORED_BYTES), path)
 
 
 def read_versioned(path: Path, kind: str, newest: int) -> dict[str, Any]:

@@ -12,6 +12,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from mresume_cli.errors import InputError
+from mresume_cli.experiment.loading import load_experiment
+from mresume_cli.runner.batches import Batch, pack, run_packed
 from tests.processes import tables
 
 ROOT = Path(__file__).parent.parent.parent
@@ -172,9 +175,15 @@ def test_an_entry_point(mresume, write_rule, monkeypatch, target):
     write_rule(file=(file := Path("site/lab_rules.py")))
     file.write_text(file.read_text().replace("@register", "" if ":" in target else "@register"))
     monkeypatch.syspath_prepend(Path("site").resolve())
-    monkeypatch.delitem(sys.modules, "lab_rules", raising=False)
 
     ran = mresume(MINE.replace("--plugin mine.py", "--out r"))
     assert (ran.code, "lab_broken.py:2: ZeroDivisionError" in ran.err) == (0, True)
     digest = hashlib.sha256(file.read_bytes()).hexdigest()
     assert json.loads(Path("r/run.json").read_text())["plugins"] == {"lab_rules": digest}
+
+    packed = pack(Batch(0, load_experiment("xor", sets=["learning.rule=mine"]).points[0], [0]))
+    for change in (lambda: file.write_text(file.read_text() + "# edited"), file.unlink):
+        change()
+        del sys.modules["lab_rules"]  # as in a worker, which imports it for itself
+        with pytest.raises(InputError, match="a worker lacks the plug-in lab_rules, or has other"):
+            run_packed(packed)

@@ -1,5 +1,6 @@
 """A mistake in a plug-in is a message with its place, and no traceback."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -19,7 +20,6 @@ def edit(file, old, new):
     Path(file).write_text(text.replace(old, new))
 
 
-@pytest.mark.parametrize("jobs", [1, 2])
 @pytest.mark.parametrize(
     ("body", "message"),
     [
@@ -33,9 +33,15 @@ def edit(file, old, new):
         ("return [w * np.nan for w in seen.weights]", "mine.py:9: Mine.update: returned NaN"),
     ],
 )
-def test_in_a_rule(mresume, write_rule, body, message, jobs):
+def test_in_a_rule(mresume, write_rule, body, message):
     write_rule(body)
-    assert message in refusal(mresume, f"mine.py --set learning.rule=mine --jobs {jobs}")
+    assert message in refusal(mresume, "mine.py --set learning.rule=mine")
+
+
+def test_in_a_worker(mresume, write_rule):
+    write_rule(f"assert os.getpid() == {os.getpid()}\nreturn seen.weights", above="import os")
+    err = refusal(mresume, "mine.py --set learning.rule=mine --jobs 2")
+    assert "mine.py:10: Mine.update: AssertionError" in err
 
 
 @pytest.mark.parametrize(

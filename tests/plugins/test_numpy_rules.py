@@ -49,10 +49,9 @@ def test_a_rule_sees_what_the_network_gives():
 
 class Counting(LearningRule):
     rule: str = "counting"
-    _calls: int = 0
 
     def update(self, seen):
-        self._calls += 1
+        self._calls = getattr(self, "_calls", 0) + 1
         return [np.full(w.shape, -self._calls) for w in seen.weights]
 
 

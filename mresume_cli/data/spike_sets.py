@@ -1,1 +1,0 @@
-from mresume_cli.data.spikes.reading import SpikeSet as SpikeSet
