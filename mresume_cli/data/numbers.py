@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 Decimal: TypeAlias = Literal["point", "comma"]
 
 MISSING_WORDS = {"", "NA", "N/A", "#N/A", "NaN", "nan", "NULL", "?", "<NA>"}  # also among labels
-MISSING = {*MISSING_WORDS, "None", "-", "--", "."}
+MISSING = {*MISSING_WORDS, "None", "n/a", "-", "--", "."}
 _MISSING = {mark.lower() for mark in MISSING}
 
 

@@ -89,6 +89,7 @@ def test_windows_may_overlap_start_early_and_be_empty(write, as_trained):
         ({"onset (s)": ONSETS, "end": 0.1, "label": LABELS}, [], "row 2.*ends before it starts"),
         ({"onset (min)": ONSETS, "label": LABELS}, ["stop=9"], "task.trial_unit"),
         ({"onset (s)": [*ONSETS[1:], None], "label": LABELS}, ["stop=9"], "row 13.*missing"),
+        ({"onset (s)": [*ONSETS[1:], "N/a"], "label": LABELS}, ["stop=9"], "row 13.*missing"),
         ({"onset (s)": ONSETS, "label": LABELS}, ["start=9", "stop=9"], "later than task.start"),
     ],
 )

@@ -105,7 +105,7 @@ def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
     text = {n for n in columns if n not in declared and not _share(table, n, _LIKE_A_NUMBER) >= 0.5}
     worded = {n for n in columns if n in kept and _share(table, n, is_number) < 1}
     if not set(columns) - text - worded - declared:  # no column holds numbers
-        worded |= {n for n in text if not _names_rows(table, n) and not table.gaps(n).all()}
+        worded |= {n for n in text if not _names_rows(table, n) and _distinct(table, n) > 1}
     categories = declared | {n for n in worded if _distinct(table, n) <= _MOST_VALUES}
     if unused := sorted(text - categories - set(kept)):
         reasons |= dict.fromkeys(unused, "not numbers; task.keep takes it as a category")

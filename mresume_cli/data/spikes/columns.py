@@ -222,14 +222,15 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
     offset = table.lookup("time_offset") if unit == "samples" and rate else None
     roles["offset"] = [] if offset is None else [offset]
     times = trains.values if trains else table.numbers(time)
-    if trains and np.isnan(times).any():
+    if trains and not np.isfinite(times).all():
         raise InputError(f"{table.path}: a train in column {table.title(time)} has a missing time")
     _place_the_rest(table, roles)
     neurons, patterns = _names(table, roles["neuron"]), _names(table, roles["pattern"])
     # A row with neither a neuron nor a time stands for a pattern without spikes.
     silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(times))
-    needed = roles["neuron"] + roles["onset"] + roles["offset"] + roles["count"]
-    gaps = [(n, table.gaps(n) & ~silent) for n in needed + [time] * (not trains)]
+    numeric = roles["onset"] + roles["offset"] + roles["count"] + [time] * (not trains)
+    gaps = [(n, np.isnan(times if n == time else table.numbers(n)) & ~silent) for n in numeric]
+    gaps += [(n, table.gaps(n) & ~silent) for n in roles["neuron"]]
     gaps += [(n, table.gaps(n)) for n in roles["pattern"]]
     if classes := _classes(table, patterns, roles):
         gaps.append((roles["label"][0], Words(patterns.codes, classes).among({""})))

@@ -78,45 +78,48 @@ def _input_of_each_id(recording: Recording, recipe: SpikeRecipe) -> np.ndarray:
     return np.array([*map(place, recording.ids)], np.int64).clip(max=2**31 - 1).astype(np.int32)
 
 
-def _in_window(pattern: Pattern, scale: float, keys: SpikeKeys) -> tuple[np.ndarray, np.ndarray]:
+def _in_window(pattern: Pattern, scale: float, keys: SpikeKeys) -> tuple[np.ndarray, Any]:
     """The times in ms from the window's start, and which of them lie within it."""
     recording, start = pattern.recording, keys.start or 0
     decimals = 6 if recording.trials else 9  # a clock that ran for hours has fewer exact ones
     times = recording.times[pattern.spikes] * scale
     times -= pattern.onset + start
     times.round(decimals, out=times)
-    if not np.isfinite(times).all():
-        raise InputError(f"{recording.path}: a spike time is missing or too large")
-    if keys.start is None and not recording.trials and (earliest := times.min(initial=0)) < 0:
+    if not np.isfinite([earliest := times.min(initial=0), latest := times.max(initial=0)]).all():
+        raise InputError(f"{recording.path}: a spike time is too large")
+    if earliest < 0 and keys.start is None and not recording.trials:
         raise InputError(
             f"{recording.path}: a spike at {earliest:g} ms is before time 0. Set task.start=0 to "
             f"leave out such spikes, or task.start={np.floor(earliest):g} to count time from there"
         )
-    length = (pattern.end if keys.stop is None else keys.stop) - start
-    return times, (times >= 0) & (times < round(length, decimals))
+    length = round(float(pattern.end if keys.stop is None else keys.stop) - start, decimals)
+    return times, True if earliest == 0 and latest < length else (times >= 0) & (times < length)
 
 
 def _to_events(patterns: list[Pattern], recipe: SpikeRecipe, reading: SpikeReading) -> list[Events]:
     keys, summary, found = reading.keys, reading.summary, []
     for recording, group in groupby(patterns, lambda each: each.recording):
-        scale = ms_per(
-            unit_used(recording, reading), recording.path, keys.sample_rate or recording.rate
-        )
+        rate = keys.sample_rate or recording.rate
+        scale = ms_per(unit_used(recording, reading), recording.path, rate)
         inputs, used = _input_of_each_id(recording, recipe), np.zeros(len(recording.times), bool)
         for pattern in group:
-            times, kept = _in_window(pattern, scale, keys)
+            times, inside = _in_window(pattern, scale, keys)
             neurons = inputs.take(own := recording.neurons[pattern.spikes])
-            used[pattern.spikes] |= kept & (neurons != _LEFT_OUT)
-            if len(unknown := own[kept & (neurons == _UNKNOWN)]) and keys.unknown_neurons != "skip":
-                raise InputError(
-                    f"{recording.path}: neuron {recording.ids[unknown[0]]} is not among the "
-                    f"network's ({_described_inputs(recipe)}); task.unknown_neurons=skip "
-                    "leaves out its spikes"
-                )
-            summary.leave_out("spikes of neurons that the model lacks", len(unknown))
-            rows = slice(None) if (kept := kept & (neurons >= 0)).all() else kept
+            if inside is True and neurons.min(initial=0) == 0:
+                used[pattern.spikes] = True
+            else:
+                used[pattern.spikes] |= inside & (neurons != _LEFT_OUT)
+                unknown, kept = own[inside & (neurons == _UNKNOWN)], inside & (neurons >= 0)
+                if len(unknown) and keys.unknown_neurons == "refuse":
+                    raise InputError(
+                        f"{recording.path}: neuron {recording.ids[unknown[0]]} is not among the "
+                        f"network's ({_described_inputs(recipe)}); task.unknown_neurons=skip "
+                        "leaves out its spikes"
+                    )
+                summary.leave_out("spikes of neurons that the model lacks", len(unknown))
+                neurons, times = neurons[kept], times[kept]
             part = "" if pattern.spikes is ALL else f", pattern {pattern.name}"
-            found.append(Events(f"{recording.path}{part}", neurons[rows], times[rows]))
+            found.append(Events(f"{recording.path}{part}", neurons, times))
         window = "the trials" if recording.trials else "task.start and task.stop"
         outside = len(used) - int(np.count_nonzero(used)) - recording.skipped
         summary.leave_out(f"spikes outside {window}", outside)
@@ -147,7 +150,7 @@ def _common_unit(recordings: list[Recording], reading: SpikeReading) -> str | No
 
 def _stray_spike(patterns: list[Pattern], inputs: list[Events], reading: SpikeReading) -> bool:
     """Warns of one that is far later than nearly all the others."""
-    some = inputs[:: len(inputs) // 1000 + 1]
+    some = inputs[:: len(inputs) // 200 + 1]
     sample = np.concatenate([each.times[:: len(each.times) // 100 + 1] for each in some])
     bound = 10 * np.quantile(sample, 0.95, method="lower") if len(sample) >= 20 else 0
     if not 0 < bound < (latest := reading.summary.last_spike_ms or 0):

@@ -19,7 +19,7 @@ from mresume_cli.data.vocabulary import named, unit_in_prose
 from mresume_cli.errors import InputError
 
 _OF_A_TRIAL = re.compile(r"(?i)onset|offset|start|begin|stop|end|duration|time|\bt(?![a-z])")
-_SLACK = 0.001  # ms around a window, within which rounding decides later
+_SLACK = 1e-6  # ms around a window, within which rounding decides later
 
 
 def open_trials(reading: SpikeReading) -> Table | None:
@@ -124,7 +124,7 @@ def cut(recording: Recording, table: Table, reading: SpikeReading) -> list[Patte
     for role, column in roles.items():
         its_unit = _unit(table, column, keys.trial_unit) or unit
         times[role] = table.numbers(column) * ms_per(its_unit, table.path, rate, "trial_unit")
-    gaps, labels = [(n, table.gaps(n)) for n in roles.values()], None
+    gaps, labels = [(roles[role], np.isnan(times[role])) for role in times], None
     for column in _label_column(table, [*roles.values()], reading):
         if table.labels(column).names != [""]:
             roles["label"], labels = column, table.labels(column)
