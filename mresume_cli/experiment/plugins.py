@@ -53,6 +53,9 @@ def register(plugin: _Class) -> _Class:
     else:
         holder = f"{owner.__module__}.{owner.__name__}"
         raise InputError(f"{cls.__name__}: the {tag} {name!r} is already taken, by {holder}")
+    if cls.__module__ in SOURCES:  # pickle must find it, even if a function or a loop made it
+        cls.__qualname__ = f"{section} {name}".replace(".", " ")
+        setattr(sys.modules[cls.__module__], cls.__qualname__, cls)
     refresh_keys()
     return plugin
 
@@ -104,6 +107,8 @@ def explaining(packages: Iterable[str] = ()) -> Iterator[None]:
         cause = f"{type(error).__name__}: " * (not isinstance(error, InputError)) + str(error)
         if isinstance(error, SyntaxError):
             places, cause = [f"{error.filename}:{error.lineno}"], f"SyntaxError: {error.msg}"
+        elif "type=frozen_instance" in cause:
+            cause = "settings cannot be assigned; keep state in an attribute such as self._state"
         if places:
             raise InputError(f"{places[-1].removesuffix(': <module>')}: {cause}") from error
         suspects = [c for c in _registered() if c.__module__ in SOURCES]

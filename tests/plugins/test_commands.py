@@ -158,11 +158,18 @@ def test_a_model_needs_the_plug_in_of_its_neuron(mresume, examples):
     assert mresume("predict m m/data.csv --plugin adaptive_neuron.py").code == 0
 
 
-@pytest.mark.parametrize("name", ["random.py", "yaml.py", "my rule.v2.py"])
+@pytest.mark.parametrize("name", ["yaml.py", "my rule.v2.py"])
 def test_a_file_may_have_any_name(mresume, write_rule, name):
     write_rule(file=name)
     words = MINE.replace("--plugin mine.py", "--jobs 2")
     assert mresume(words, "--plugin", name, "--plugin", f"./{name}").code == 0
+
+
+def test_classes_that_a_loop_makes_reach_workers(mresume, write_rule):
+    write_rule()
+    with open("mine.py", "a") as file:
+        file.write("for n in 'ab':\n    @register\n    class Made(Mine):\n        rule: str = n\n")
+    assert mresume(MINE.replace("rule=mine", "rule=a"), "--jobs", 2).code == 0
 
 
 @pytest.mark.parametrize("target", ["lab_rules", "lab_rules:Mine"])

@@ -27,6 +27,7 @@ def edit(file, old, new):
         ("np.linalg.inv(np.zeros((2, 2)))", "mine.py:10: Mine.update: LinAlgError"),
         ("raise SystemExit(0)", "mine.py:10: Mine.update: SystemExit"),
         ("seen.weights[0] += 1", "mine.py:10: Mine.update: ValueError: output array is read-only"),
+        ("self.count = 1", "mine.py:10: Mine.update: settings cannot be assigned"),
         ("pass", "mine.py:9: Mine.update: must return a list"),
         ("return seen.weights[:1]", "[(3, 12, 5), (5, 12, 1)], but gave [(3, 12, 5)]"),
         ("return [w[:1] for w in seen.weights]", "but gave [(1, 12, 5), (1, 12, 1)]"),
