@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from mresume_cli.data.features.reading import FeatureTable, read_features
 from mresume_cli.data.keys import SpikeKeys, SpikeRecipe, TableKeys, TableRecipe
@@ -11,6 +11,8 @@ from mresume_cli.data.spikes.reading import SpikeSet, read_spike_set
 from mresume_cli.data.summary import logger
 from mresume_cli.errors import InputError
 
+Data = TypeVar("Data", FeatureTable, SpikeSet)
+
 # For a model, these keys are replaced by what its recipe settled, which yields to a new file.
 _SETTLED = {
     *("encoding", "delimiter", "decimal", "label", "ignore", "pattern", "neuron", "time"),
@@ -18,10 +20,11 @@ _SETTLED = {
 }
 
 
-def _announced(data: Any, keys: TableKeys | SpikeKeys, stated: Any = True) -> Any:
+def _announced(data: Data, keys: TableKeys | SpikeKeys, only: set[str] | None = None) -> Data:
+    """Warns of stated keys, or `only` of these, that no step has applied."""
     logger.info(data.summary.line())
-    unused = keys.model_dump(include=None if stated is True else {*stated}, exclude_defaults=True)
-    for key in sorted(unused.keys() - data.summary.keys_applied):
+    stated = keys.model_dump(include=only, exclude_defaults=True)
+    for key in sorted(stated.keys() - data.summary.keys_applied):
         data.summary.warn(f"task.{key} does not apply to data of this form, and has no effect")
     return data
 
@@ -33,7 +36,7 @@ def load_table(file: str, keys: TableKeys) -> FeatureTable:
 
 def load_spikes(file: str, keys: SpikeKeys, for_training: bool = True) -> SpikeSet:
     keys = SpikeKeys.of(keys)
-    data: SpikeSet = _announced(read_once(read_spike_set, Path(file), keys), keys)
+    data = _announced(read_once(read_spike_set, Path(file), keys), keys)
     if for_training and data.labels is None and data.targets is None:
         raise InputError(
             f"{file}: there are no labels or targets to learn. Name the class column in "
@@ -53,6 +56,6 @@ def load_as_trained(
     carried = recipe.keys.model_dump(exclude=_SETTLED | {"header"} if recipe.columns else _SETTLED)
     if isinstance(recipe, TableRecipe):
         keys = TableKeys.model_validate(carried | changes)
-        return _announced(read_features(path, keys, recipe, classes), keys, changes)
+        return _announced(read_features(path, keys, recipe, classes), keys, {*changes})
     stated = SpikeKeys.model_validate(carried | changes)
-    return _announced(read_spike_set(path, stated, recipe), stated, changes)
+    return _announced(read_spike_set(path, stated, recipe), stated, {*changes})

@@ -7,6 +7,7 @@ from functools import lru_cache
 LABEL_NAMES = ("label", "class", "target", "species", "category")
 MS_PER = {"ms": 1.0, "s": 1000.0, "us": 0.001}
 
+_LONGEST = 500  # characters of a remark that are read
 _UNITS = {
     "ms": "ms|msecs?|m(illi)?seconds?|millis",
     "s": "s|secs?|seconds?",
@@ -120,7 +121,7 @@ def names_events(names: list[str]) -> bool:
 def unit_in_prose(texts: Sequence[str]) -> str | None:
     """The unit in a remark that states it, as `times in s` does and `run time (s): 2` does not."""
     for text in reversed(texts):
-        for word in _STATEMENT.findall(re.sub(_OTHER_QUANTITIES, ";", text)):
+        for word in _STATEMENT.findall(re.sub(_OTHER_QUANTITIES, ";", text[:_LONGEST])):
             if unit := unit_named(word) or ("?" if re.fullmatch(_OTHER_UNITS, word) else None):
                 return unit
     return None
@@ -128,7 +129,7 @@ def unit_in_prose(texts: Sequence[str]) -> str | None:
 
 def time_comes_first(remarks: list[str]) -> bool | None:
     """By a remark such as `# t (s), i from Brian2`, if one names both columns."""
-    for words in (words_of(text).split() for text in reversed(remarks)):
+    for words in (words_of(text[:_LONGEST]).split() for text in reversed(remarks)):
         if names_events(words):
             time, neuron = (min(named(role, words)) for role in ("time", "neuron"))
             if not re.fullmatch(r"one|per|each|every|of|the|all|for|by|\d+", ["", *words][neuron]):

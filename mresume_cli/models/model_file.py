@@ -19,9 +19,11 @@ from mresume_cli.runner.storage import check_schema, read_versioned, write_atomi
 from mresume_cli.tasks.contract import Trial
 from mresume_cli.tasks.parts.coding import FeatureCoding, SpikeCoding
 from mresume_cli.tasks.parts.trial_settings import AnyNeuron, one_of
+from mresume_cli.trials.diagnosis import RATE_KEYS
 
 MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 3
 MODEL_FILE = "model.json"
+_OF_NETWORK = ("dt", "duration", "refractory", "firing", "spike_lag")
 
 if TYPE_CHECKING:
     _AnyCoding = FeatureCoding | SpikeCoding
@@ -108,17 +110,13 @@ def model_of(config: Config, trial: Trial) -> Model:
 def save_model(path: Path, model: Model, about: dict[str, Any]) -> None:
     network = model.network
     if not all(np.isfinite(weights).all() for weights in network.weights):
-        raise RunError("the weights overflowed; lower the learning rate, or scaling.factor")
+        raise RunError(f"the weights overflowed; lower {RATE_KEYS} or scaling.factor")
     content = {
         "format": MODEL_FORMAT,
         "format_version": MODEL_FORMAT_VERSION,
         "about": {"mresume": __version__, **about},
-        "dt": network.dt,
-        "duration": network.duration,
-        "refractory": network.refractory,
+        **{name: getattr(network, name) for name in _OF_NETWORK},
         "delays": network.delays.tolist(),
-        "firing": network.firing,
-        "spike_lag": network.spike_lag,
         "neuron": network.neuron.model_dump(),
         "distance": model.distance.model_dump(include={"error", "tau_c", "margin"}),
         "encoding": model.encoding.model_dump(),
@@ -158,26 +156,10 @@ def load_model(path: Path | str) -> Model:
     parts |= {key: _with_tuples(parts[key]) for key in parts if isinstance(parts[key], dict)}
     stored = check_schema(_Stored, parts, f"{path}: damaged")
     try:
-        network = Network(
-            stored.weights,
-            stored.dt,
-            stored.duration,
-            stored.refractory,
-            delays=stored.delays,
-            neuron=stored.neuron,
-            firing=stored.firing,
-            spike_lag=stored.spike_lag,
-        )
+        arguments = {name: getattr(stored, name) for name in _OF_NETWORK}
+        network = Network(stored.weights, delays=stored.delays, neuron=stored.neuron, **arguments)
         network.patterns([[[]] * network.sizes[0]], stored.targets, [0])  # checks the targets
     except ValueError as error:
         raise InputError(f"{path}: damaged: {error}") from None
-    recipe = stored.recipe or _implied_recipe(stored.encoding)
-    return Model(
-        network,
-        stored.encoding,
-        stored.classes,
-        stored.targets,
-        stored.distance,
-        recipe,
-        stored.untrained_correlation,
-    )
+    stated = {name: getattr(stored, name) for name in Model._fields[1:]}
+    return Model(network, **stated | {"recipe": stored.recipe or _implied_recipe(stored.encoding)})

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from mresume_cli.data.formats.opening import open_file
-from mresume_cli.data.keys import Reading, ReadingKeys, SpikeKeys, TableKeys
+from mresume_cli.data.keys import Reading, SpikeKeys, TableKeys
 from mresume_cli.data.kinds import holds_spikes
 from mresume_cli.data.reuse import sharing_reads
 from mresume_cli.data.summary import ReadSummary
@@ -17,7 +17,8 @@ from mresume_cli.errors import InputError
 from mresume_cli.experiment.config_files import bundled_configs
 from mresume_cli.experiment.loading import Experiment, load_experiment
 from mresume_cli.experiment.schema import TEXT_KEYS
-from mresume_cli.experiment.values import parse_set, split_flag
+from mresume_cli.experiment.values import parse_set
+from mresume_cli.tasks.own_spikes import OwnSpikes
 
 
 def reading_keys(sets: Sequence[str], kind: type[Settings], problems: list[str]) -> dict[str, Any]:
@@ -34,21 +35,19 @@ def reading_keys(sets: Sequence[str], kind: type[Settings], problems: list[str])
 
 def _task_for(path: Path, sets: Sequence[str]) -> str:
     """By the keys, if they say; otherwise by the file."""
-    pairs = (split_flag("--set", argument) for argument in sets)
-    given = {key.removeprefix("task."): text for key, text in pairs if text != "null"}
+    stated = reading_keys(sets, OwnSpikes, [])
+    given = {key: value for key, value in stated.items() if value is not None}
     if given.get("name") in ("table", "spikes"):
-        return given["name"]
-    if given.keys() & (SpikeKeys.model_fields.keys() - TableKeys.model_fields.keys()):
+        return str(given["name"])
+    given = {key: given[key] for key in given if key in SpikeKeys.model_fields}
+    if path.is_dir() or given.keys() - TableKeys.model_fields.keys():
         return "spikes"
-    return "spikes" if path.is_dir() or _holds_spikes(path, sets) else "table"
-
-
-def _holds_spikes(path: Path, sets: Sequence[str]) -> bool:
     try:
-        keys = SpikeKeys(**reading_keys(sets, ReadingKeys, []))
+        keys = SpikeKeys(**given)
     except ValidationError:
         keys = SpikeKeys()  # loading the experiment will word the error
-    return holds_spikes(open_file(path, Reading(keys, None, ReadSummary(path, "spikes"))))
+    file = open_file(path, Reading(keys, None, ReadSummary(path, "spikes")))
+    return "spikes" if holds_spikes(file) else "table"
 
 
 @sharing_reads()

@@ -79,6 +79,10 @@ def test_a_file_for_each_neuron_is_named_but_a_latency_code_is_read(write, as_tr
         as_trained("set")
     assert trains_of(as_trained("set", "transpose=true")[0])[0] == [TRAINS[0][0]]
     assert as_trained("latency")[0].recipe.inputs == 4
+    for t in range(12):
+        write(f"rising/{LABELS[t]}/{t}.txt", lines([[3.5], [4.5 + t], [30]]))
+    data, warnings = as_trained("rising")
+    assert data.recipe.inputs == 3 and "one time a line" in warnings
 
 
 def test_a_stray_time_is_named_with_its_cure(write, folder, as_trained):
@@ -165,6 +169,7 @@ def test_categories(write, as_trained):
     for content in (text, text.partition("\n")[2]):
         data, _ = as_trained(write("t.csv", content))
         assert (data.values[:3].tolist(), data.labels) == (expected, ["a", "b"] * 12)
+    assert as_trained(write("t.csv", table(y=[*"yn"], label=[*"aab"])))[0].summary.samples == 24
     write("t.csv", table(x=X, **words, label=[*"ab"]))
     assert "'colour' (not numbers; task.keep" in as_trained("t.csv")[0].summary.line()
     data, _ = as_trained("t.csv", "keep=[colour,smooth]")

@@ -57,7 +57,8 @@ class DelimitedTable(Table):
         forms = [b"#.*", rb'(?:[ \t"%s]|\xc2\xa0)++' % delimiter]
         for row in filter(None, (text.header, text.units)):
             line = next(islice(io.BytesIO(text.content), row.line - 1, None))
-            forms.append(rb"(?:\xef\xbb\xbf)?" + re.escape(line.rstrip(b"\n")))
+            start = re.escape(line.rstrip(b"\n")[:1000])  # a longer pattern is slow to compile
+            forms.append(rb"(?:\xef\xbb\xbf)?" + start + b".*" * (len(line) > 1000))
 
         def blank(line: re.Match[bytes]) -> bytes:
             if line[1] is None or line.start() < self._start:

@@ -80,7 +80,7 @@ def _sample(content: bytes, delimiter: str) -> list[Row]:
     for row in split_rows(content, delimiter):
         rows.append(row)
         wanted, cells = wanted - (not row.cells[0].startswith("#")), cells + len(row.cells)
-        if not wanted or (cells > 10**6 and len(rows) > 3):
+        if not wanted or (cells > _ROWS_SAMPLED * 2000 and len(rows) > 3):
             break
     return rows
 
@@ -186,8 +186,9 @@ def _is_header(rows: list[Row], reading: Reading) -> bool | None:
     words = [cell for cell in numeric if not is_number(cell) and not is_missing(cell)]
     if _starts_with_words(rows) or len(words) > len(numeric) / 2:
         return True
-    if not numeric and len(rows) > 9 and not any(map(is_number, first.cells)):  # categories
-        return not any(c == row.cell(n) for row in rows[1:] for n, c in enumerate(first.cells) if c)
+    if not numeric and len(rows) > 4 and not any(map(is_number, first.cells)):  # categories recur
+        recur = [any(row.cell(n) == cell for row in rows[1:]) for n, cell in enumerate(first.cells)]
+        return (known or not reading.recipe) and sum(recur) < len(recur) / 2 + known / 2
     names = set(first.filled) - set(numeric)
     if known and all(names.isdisjoint(row.cells) for row in rows[1:]):  # a class may be "target"
         return True
@@ -203,19 +204,15 @@ def _header_in_comment(
     """As numpy.savetxt writes it."""
     cells = [comment.cells[0].lstrip("# "), *comment.cells[1:]]
     split_alike = delimiter != " " and len(cells) == len(rows[0].cells)
-    names = Row(comment.line, cells if split_alike else _split_names(" ".join(cells)))
+    words = re.split(r"[,;\s]+", joined_names(" ".join(cells).strip()))
+    names = Row(comment.line, cells if split_alike else words)
     if not comment.cells[0].startswith("#") or len(names.filled) != len(rows[0].filled):
         return None
     if _starts_with_words(rows) or _are_known_names(rows[0].cells, reading) or "of" in names.cells:
         return None
-    likely = (
-        delimiter != " " and len(cells) == len(names.cells)
-    ) or reading.keys.header == "present"
-    return names if likely or _are_known_names(names.cells, reading) else None
-
-
-def _split_names(line: str) -> list[str]:
-    return re.split(r"[,;\s]+", joined_names(line.strip()))
+    fits = delimiter != " " and len(cells) == len(names.cells)
+    stated = reading.keys.header == "present" or _are_known_names(names.cells, reading)
+    return names if fits or stated else None
 
 
 def _columns(header: Row | None, rows: list[Row]) -> tuple[list[int], list[str]]:
@@ -244,9 +241,7 @@ def describe(path: Path, content: bytes, reading: Reading) -> Text:
     sampled, titles, rows, header, units, doubt = rows, rows[:start], rows[start:], None, None, ""
     rows[1:] = [r for r in rows[1:] if not r.is_comment or len(r.cells) == len(rows[0].filled)]
     if not rows:
-        doubt = (
-            "found no table; if it has one, set task.delimiter" if titles else "the file is empty"
-        )
+        doubt = "found no table; see task.delimiter" if titles else "the file is empty"
     elif keys.header != "absent":
         units = rows.pop(1) if has_units else None
         header = _header_in_comment(titles[-1], rows, delimiter, reading) if titles else None
@@ -258,17 +253,9 @@ def describe(path: Path, content: bytes, reading: Reading) -> Text:
                 f"row {rows[0].line} may be column names or data ({', '.join(rows[0].cells[:3])}); "
                 "set task.header to present or absent"
             )
+    places, names = _columns(header, rows)
     return Text(
-        path,
-        content,
-        delimiter,
-        sampled,
-        titles,
-        header,
-        units,
-        rows,
-        *_columns(header, rows),
-        doubt,
+        path, content, delimiter, sampled, titles, header, units, rows, places, names, doubt
     )
 
 

@@ -23,9 +23,8 @@ def _pairs(files: Sequence[Lines]) -> np.ndarray:
 
 def may_be_events(files: Sequence[Lines], time_first: bool | None) -> bool:
     widths = np.concatenate([file.widths[:_PAIRS_SAMPLED] for file in files])
-    return (widths == 2).sum() >= 0.7 * len(widths) and is_whole(
-        _pairs(files)[:, int(time_first or 0)]
-    )
+    ids = _pairs(files)[:, int(time_first or 0)]
+    return (widths == 2).sum() >= 0.7 * len(widths) and is_whole(ids)
 
 
 def _counts_up(values: np.ndarray) -> bool:
@@ -106,8 +105,6 @@ _LOOKALIKES: dict[Callable[[Lines], bool], str] = {
     "task.time to the numbers of their columns",
     _rises_downwards: f"times rise down the columns, not along the lines; set {_TRANSPOSE}",
 }
-
-
 _PAIRS = (
     "every line holds two numbers, which may be a neuron id and then a time; set "
     "task.layout=events, or task.time=1 if the time comes first"
@@ -121,7 +118,7 @@ _ONE_TIME_A_LINE = (
 def _hold_one_train_each(files: Sequence[Lines]) -> bool:
     """A latency code has one time a line too, but in no order."""
     rising = all(file.widths.max() == 1 and (np.diff(file.values) >= 0).all() for file in files)
-    return rising and len(files) > 1 and sum(len(file.values) - 1 for file in files) >= 12
+    return rising and sum(len(file.values) - 1 for file in files) >= 12
 
 
 def detect_layout(files: Sequence[Lines], reading: SpikeReading) -> Layout:
@@ -136,35 +133,30 @@ def detect_layout(files: Sequence[Lines], reading: SpikeReading) -> Layout:
             )
         return "numbered"
     ids, times = (pairs := _pairs(files)).T
-    share, complete = (
-        np.concatenate([f.widths == 2 for f in files]).mean(),
-        not np.isnan(pairs).any(),
-    )
+    share = np.concatenate([file.widths == 2 for file in files]).mean()
+    complete, backwards = not np.isnan(pairs).any(), ((ids > times) & (times > 0)).any()
     named_so = all(_EVENT_SUFFIXES & {*map(str.lower, file.path.suffixes)} for file in files)
     # Neither a train that runs backwards nor many that all begin on a whole ms is likely.
     likely = named_so or (ids > times).any() or (len(ids) >= 5 and not is_whole(times))
     if complete and is_whole(ids) and likely and share > 0.7:
         return "events"
     sample = files[:_FILES_SAMPLED]
-    doubts = [
-        text for test, text in _LOOKALIKES.items() if sum(map(test, sample)) > 0.7 * len(sample)
-    ]
+    doubts = [text for test, text in _LOOKALIKES.items() if np.mean([*map(test, sample)]) > 0.7]
     if share == 1:
-        if not complete or not (
-            is_whole(ids) or is_whole(times) or ((ids > times) & (times > 0)).any()
-        ):
+        if not complete or not (is_whole(ids) or is_whole(times) or backwards):
             return "trains"
         if usual:
             return usual
         doubts = [_PAIRS]
     elif not doubts and _hold_one_train_each(files):
         doubts = [_ONE_TIME_A_LINE]
+        usual = usual if len({len(file.counts) for file in files}) > 1 else "trains"
     if doubts and usual not in ("trains", "numbered"):
         raise InputError(
             f"{files[0].path}: {doubts[0]}. If each line is a train, set task.layout=trains"
         )
     if doubts and usual:
-        warn(f"read as {usual}, as in training, but {doubts[0]}", files[0].path)
+        warn(f"read as {usual} (task.layout), but {doubts[0]}", files[0].path)
         return usual
     if not usual and (unsorted := next(filter(_runs_backwards, files), None)):
         warn(
