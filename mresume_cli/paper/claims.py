@@ -67,7 +67,7 @@ def _trend(number: str, column: str, sign: int, lines: list[Line]) -> Finding:
     paper_rho, paper_p = _correlation(theirs, "value", column, sign)
     return Finding(
         None if min(p, paper_p) >= MIN_P else p < MIN_P,
-        f"rho = {rho:.2f}, p = {p:.1g}; the paper's rows {paper_rho:.2f}, p = {paper_p:.1g}",
+        f"rho = {rho:.2f}; the paper's rows {paper_rho:.2f}, p = {paper_p:.1g}",
         f"Spearman over the rows, one-sided p < {MIN_P}; not comparable if neither passes",
     )
 

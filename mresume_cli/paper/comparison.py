@@ -65,7 +65,7 @@ def _table_cells(table: PaperTable, rows: list[Row], runs: Runs) -> dict[str, st
     means = [(row.ours["iterations_mean"], row.paper["iterations_mean"]) for row in rows]
     ratios = [ours / paper for ours, paper in means if ours]
     trends = [
-        f"{text}: {tally(outcomes)}" + " (the paper's rows fail it too)" * (None in outcomes)
+        f"{text}: {tally(outcomes)}" + " (the paper's own rows fail)" * (None in outcomes)
         for text, outcomes, _ in findings(CLAIMS_ON_TABLES, {table.config: runs[table.config]})
     ]
     return fit_cells(rows) | {
