@@ -32,6 +32,18 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists(), target
 
 
+def test_the_readmes_figures_on_the_paper_are_the_reports():
+    def rows(page):
+        lines = re.findall(r"(?m)^\| (\d[ab]? +\| [^|]+\| \d+ of \d.*)\|$", page.read_text())
+        return [[cell.strip() for cell in line.split("|")] for line in lines]
+
+    reported = [
+        [table, name + " (fitted)" * bool(level), seeds, *figures]
+        for table, name, seeds, level, *figures in rows(ROOT / "results/paper/README.md")[:8]
+    ]
+    assert len(reported) == 8 and rows(ROOT / "README.md") == reported
+
+
 def test_the_readme_shows_what_make_prints():
     shown = re.findall(r"(?m)^\| (?:A\+|0\.\d).*", (ROOT / "README.md").read_text())
     printed = (ROOT / "results/paper/xor_aplus/summary.md").read_text().splitlines()
