@@ -20,7 +20,8 @@ A class of settings takes keywords only, and returns an immutable object. Its pa
 
 _HEADING = re.compile(r"(\w[\w ]*)\n-{3,}\n")
 _NOT_FOR_CALLERS = {  # the engine's side of settings
-    *("constants", "criterion", "metric", "draw", "for_training", "require_psp", "checked"),
+    *("constants", "criteria", "metric", "draw", "for_training", "require_psp", "checked"),
+    "learn",
     *("data", "defaults_for_data", "time_scale", "sized_defaults", "natural_duration"),
 }
 

@@ -2,17 +2,10 @@
 --set task.gate=and --set network.hidden=0
 """
 
-from typing import Literal, NamedTuple
-
-import numpy as np
+from typing import Literal
 
 from mresume_cli import LearningRule, register, setting
-from mresume_cli.compiled import circuit, exp, implements, learn, synapses
-
-
-class DeltaConstants(NamedTuple):
-    rate: float
-    trace: np.ndarray
+from mresume_cli.compiled import circuit, exp, synapses
 
 
 @register
@@ -24,17 +17,14 @@ class Delta(LearningRule):
     tau: float = setting(5.0, "Decay of the trace.", unit="ms", gt=0)
 
     def constants(self, net, neuron):
-        trace = synapses.tabulated(net, lambda s: (s > 0) * exp(-abs(s) / self.tau))
-        return DeltaConstants(self.rate, trace)
+        return {"trace": synapses.tabulated(net, lambda s: (s > 0) * exp(-abs(s) / self.tau))}
+
+    def learn(self, net, target, step_size):
+        add_traces(self, net, target, step_size * self.rate)
+        add_traces(self, net, circuit.output_spikes(net), -step_size * self.rate)
 
 
 def add_traces(rule, net, spikes, rate):
     for spike in range(len(spikes)):
         trace = synapses.before(net, rule.trace, spikes[spike, circuit.STEP])
         synapses.add_to_neuron(net, len(net.size) - 1, spikes[spike, circuit.NEURON], rate, trace)
-
-
-@implements(learn, DeltaConstants)
-def learn_delta(rule, net, target, step_size):
-    add_traces(rule, net, target, step_size * rule.rate)
-    add_traces(rule, net, circuit.output_spikes(net), -step_size * rule.rate)

@@ -1,29 +1,28 @@
 """Distances between spike trains, and classification by the nearest target."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mresume_cli.engine.arguments import as_span, as_times
-from mresume_cli.engine.compiled.circuit import train_of
-from mresume_cli.engine.compiled.kernels import entry_point, inline, kernel
+from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, train_of
+from mresume_cli.engine.compiled.kernels import entry_point, hook, implements, inline
 from mresume_cli.engine.spikes import SpikeSets, member
-from mresume_cli.engine.training.margin import Margin
 
 UNCLASSIFIED = -1
 _TIE = 1e-12  # distances this close, or within this share, differ by rounding alone
 
+# Of the latest response, by a `Distance` or by a `Margin`.
+error_of = hook()  # (metric, net, target, label)
+answer_of = hook()  # (metric, net, neuron, targets)
 
-class Metric(NamedTuple):
-    outputs: int
+
+class Distance(NamedTuple):
     tau: float  # in steps
     first_spike_only: bool
     count_only: bool
-    dt: float
-    steps: int
-    margin: Margin | None  # if there is one, it judges in place of the distance
 
 
 @inline
@@ -52,16 +51,16 @@ def first_step(train: np.ndarray, otherwise: int) -> int:
     return train[0] if len(train) else otherwise
 
 
-@kernel
-def distance(metric: Metric, actual: np.ndarray, target: np.ndarray) -> float:
+@implements(error_of, Distance)
+def _distance(metric: Distance, net: Circuit, target: np.ndarray, label: int) -> float:
     """The error of one response, summed over the output neurons."""
-    total = 0.0
-    for output in range(metric.outputs):
+    total, actual = 0.0, output_spikes(net)
+    for output in range(net.size[-1]):
         fired, wanted = train_of(actual, output), train_of(target, output)
         if metric.first_spike_only:
             # SpikeProp's error. A neuron that stays silent counts as firing as the window ends.
-            late = first_step(fired, metric.steps) - first_step(wanted, metric.steps)
-            total += (late * metric.dt) ** 2 / 2
+            late = first_step(fired, net.steps) - first_step(wanted, net.steps)
+            total += (late * net.dt) ** 2 / 2
         elif metric.count_only:
             total += (len(fired) - len(wanted)) ** 2 / 2
         else:
@@ -69,12 +68,12 @@ def distance(metric: Metric, actual: np.ndarray, target: np.ndarray) -> float:
     return total
 
 
-@kernel
-def nearest_target(metric: Metric, actual: np.ndarray, targets: SpikeSets) -> int:
+@implements(answer_of, Distance)
+def _nearest_target(metric: Distance, net: Circuit, neuron: Any, targets: SpikeSets) -> int:
     """The class with the nearest target, or `UNCLASSIFIED` if several are equally near."""
     nearest, least = UNCLASSIFIED, math.inf
     for label in range(len(targets.start) - 1):
-        candidate = distance(metric, actual, member(targets, label))
+        candidate = error_of(metric, net, member(targets, label), label)
         rounding = _TIE * max(candidate, 1.0)
         if candidate < least - rounding:
             nearest, least = label, candidate

@@ -1,6 +1,6 @@
 """`Network`: the engine's interface for Python."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
 from typing import Any, Self
 
@@ -26,6 +26,7 @@ from mresume_cli.engine.wiring import Firing as Firing
 from mresume_cli.errors import InputError
 
 _NO_TARGET = [np.empty((0, 2), np.int32)]
+_ANY_MEASURE = Training()
 _CALIBRATE = "calibrate(net, patterns, initial) must then set their scale, which needs patterns"
 
 
@@ -141,6 +142,11 @@ class Network:
         wiring = self._wiring()
         return to_spikes(trains, wiring.sizes[0], wiring.dt, wiring.steps, name, drop_late=True)
 
+    def _responses(self, inputs: Any, targets: Any, training: Training) -> Iterator[Any]:
+        with self._circuit_for(given := Patterns.unlabelled(inputs, targets)) as net:
+            neuron = self.neuron.constants(net.dt)
+            yield from responses.each_response(net, neuron, given, training.metric(net))
+
     def simulate(self, input_trains: Trains) -> list[list[np.ndarray]]:
         """Return each neuron's spike times in answer to `input_trains`, for each later layer.
 
@@ -166,10 +172,7 @@ class Network:
         >>> Network([[[[1.0]]]], refractory=30).propagate([np.array([[0, 0]])])
         [[array([[27,  0]], dtype=int32)]]
         """
-        given = Patterns.unlabelled(patterns, _NO_TARGET)
-        with self._circuit_for(given) as net:
-            scoring = self.neuron.constants(net.dt), given, Training().metric(net)
-            return [layers for _, layers in responses.each_response(net, *scoring)]
+        return [layers for _, layers in self._responses(patterns, _NO_TARGET, _ANY_MEASURE)]
 
     def answer(
         self, inputs: Sequence[np.ndarray], targets: Sequence[np.ndarray], training: Training
@@ -181,11 +184,8 @@ class Network:
         >>> Network([[[[1.0]]]]).answer([late], [early, late], Training())[0]
         array([1])
         """
-        given = Patterns.unlabelled(inputs, targets)
-        with self._circuit_for(given) as net:
-            metric = of_kind("training", training, Training).metric(net)
-            each = responses.each_response(net, self.neuron.constants(net.dt), given, metric)
-            answers, outputs = zip(*((answer, layers[-1]) for answer, layers in each), strict=True)
+        each = self._responses(inputs, targets, of_kind("training", training, Training))
+        answers, outputs = zip(*((answer, layers[-1]) for answer, layers in each), strict=True)
         return np.array(answers), list(outputs)
 
     def patterns(

@@ -9,9 +9,10 @@ from mresume_cli.engine.compiled.circuit import Circuit
 from mresume_cli.engine.compiled.forward import set_input, traced_pass
 from mresume_cli.engine.compiled.kernels import entry_point
 from mresume_cli.engine.compiled.synapses import per_neuron
-from mresume_cli.engine.distance import UNCLASSIFIED, Metric
+from mresume_cli.engine.distance import UNCLASSIFIED, answer_of, error_of
 from mresume_cli.engine.spikes import Patterns, in_time_order, member
-from mresume_cli.engine.training.stopping import answer_of, error_of, present
+from mresume_cli.engine.training.margin import Margin, Metric
+from mresume_cli.engine.training.stopping import present
 
 UNUSED_NOISE = np.random.default_rng(0)  # kernels need a generator even when they draw nothing
 
@@ -43,9 +44,9 @@ def _respond(
         pattern = (first + copy) % len(patterns.labels)
         present(net, neuron, member(patterns.inputs, pattern), deviation, noise)
         label = patterns.labels[pattern]
-        errors[copy] = error_of(metric.margin, metric, net, member(patterns.targets, label), label)
+        errors[copy] = error_of(metric, net, member(patterns.targets, label), label)
         if len(answers):
-            answers[copy] = answer_of(metric.margin, metric, net, neuron, patterns.targets)
+            answers[copy] = answer_of(metric, net, neuron, patterns.targets)
         for layer in range(len(net.size)):
             layer_spikes[layer] += net.spike_count[layer]
 
@@ -66,7 +67,7 @@ def summed_responses(
         noisy = jitter / net.dt, noise.bit_generator
         _respond(net, neuron, patterns, metric, *noisy, errors, sought, spikes, 0)
     correct = np.count_nonzero(answers == np.resize(patterns.labels, copies))
-    scored = classify and not patterns.have_one_target(bool(metric.margin))
+    scored = classify and not patterns.have_one_target(isinstance(metric, Margin))
     accuracy = 100 * correct / copies if scored else np.nan
     rates = (spikes / net.size / copies)[1:]
     return Responses(errors, answers, float(accuracy), rates)

@@ -33,6 +33,10 @@ class Settings(BaseModel):
         return super().model_copy(update={k: getattr(checked, k) for k in update or {}}, deep=deep)
 
 
+def numbers_of(settings: Settings) -> dict[str, Any]:
+    return {name: value for name, value in vars(settings).items() if hasattr(value, "__float__")}
+
+
 def setting(default: Any, meaning: str, *, unit: str = "", symbol: str = "", **bounds: Any) -> Any:
     """Return a field with this `default`, and the `meaning`, `unit` and `symbol` that keys show.
 

@@ -111,6 +111,18 @@ def test_in_a_neuron_model(mresume, examples, old, new, message):
     assert message in refusal(mresume, "adaptive_neuron.py --set neuron.model=adaptive")
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("def learn", "def lern", "Delta: must define update"),
+        ('return {"trace"', '{"trace"', "Delta.constants() must be of type dict, got None"),
+    ],
+)
+def test_in_a_compiled_rule(mresume, examples, old, new, message):
+    edit("compiled_rule.py", old, new)
+    assert message in refusal(mresume, "compiled_rule.py --set learning.rule=delta")
+
+
 @pytest.mark.parametrize("change", ["learning.rule=spikeprop", "weights.divide_by=potential"])
 def test_what_needs_a_psp_refuses_a_model_without_one(mresume, examples, change):
     err = refusal(mresume, f"adaptive_neuron.py --set neuron.model=adaptive --set {change}")

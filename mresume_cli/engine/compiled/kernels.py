@@ -4,9 +4,10 @@ import functools
 import inspect
 import logging
 import re
+from collections import namedtuple
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numba
 from llvmlite import binding as llvm
@@ -21,6 +22,8 @@ from mresume_cli.engine.compiled import cache
 from mresume_cli.errors import InputError, defined_at
 
 logger = logging.getLogger("mresume")
+
+Constants: TypeAlias = Any  # what `constants_of` returns
 
 if numba.config.DISABLE_JIT:
     raise InputError("NUMBA_DISABLE_JIT is set, but the engine runs only when compiled; unset it")
@@ -158,9 +161,6 @@ def call_python(_: Any, address: Any, numbers: Any) -> Any:
     return numba.types.none(address, numbers), generate
 
 
-_bodies: dict[type, list[Any]] = {}  # of the hooks, for each class of constants
-
-
 def hook() -> Any:
     """A kernel whose body `implements` supplies."""
     return lambda *arguments: NotImplemented
@@ -182,21 +182,24 @@ def implements(hook: Callable[..., Any], constants: type) -> Callable[[Any], Any
             return function if matches else None
 
         _compile_as(hook, choose)
-        _bodies.setdefault(constants, []).append(function)
         return function
 
     return register
 
 
 @functools.cache
-def prepare(constants: Any) -> None:
-    """Before a class of constants is used: name it after its code, and let that call plain Python.
-
-    Both Numba and our cache know a tuple by its name, and would otherwise run code that is stale.
-    """
-    if constants not in _bodies:
-        raise InputError(f"{constants.__name__}: no function has @implements(learn, ThisClass)")
-    used = cache.all_used(_bodies[constants])
+def _constants_class(names: tuple[str, ...], bodies: tuple[tuple[Any, Any], ...]) -> Any:
+    used = cache.all_used([body for _, body in bodies])
     for function in filter(cache.is_plugin_code, filter(inspect.isfunction, used)):
-        _compile_as(function, lambda *types, body=function: body)
-    constants.__name__ += f"_{cache.digest_of([constants._fields, *used])}"
+        _compile_as(function, lambda *types, body=function: body)  # a plug-in's plain function
+    # Both Numba and our cache know a tuple by its name, and would otherwise run code that is stale.
+    digest = cache.digest_of([names, *used])
+    constants = namedtuple(f"Constants_{digest}", names)  # type: ignore[misc]
+    for each, body in bodies:
+        implements(each, constants)(body)
+    return constants
+
+
+def constants_of(*bodies: tuple[Any, Any], **values: Any) -> Constants:
+    """Numbers and arrays as a named tuple for kernels. It selects each (hook, body) of `bodies`."""
+    return _constants_class(tuple(sorted(values)), bodies)(**values)

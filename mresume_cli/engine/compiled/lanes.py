@@ -96,6 +96,16 @@ def _define(operation: Any, operand: type, result: type, emit: Callable[..., Any
         lower_builtin(operation, *sides)(_lane_by_lane(emit))
 
 
+def _returns(result_type: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Make a function that emits LLVM callable in kernels, with the arguments of `result_type`."""
+
+    def define(generate: Any) -> Any:
+        type_callable(generate)(lambda context: result_type)
+        return lower_builtin(generate, types.VarArg(types.Any))(generate)
+
+    return define
+
+
 def _arithmetic(instruction: str) -> Callable[..., Any]:
     # "contract" lets a * b + c become one instruction, and permits no other reordering.
     return lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"])
@@ -124,20 +134,16 @@ def where(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
     return _LanesType(mask.parts)(mask, chosen, otherwise), _select
 
 
-@intrinsic
-def where_each(_: Any, mask: Any, chosen: Any, otherwise: Any) -> Any:
+@_returns(lambda mask, chosen, otherwise: types.UniTuple(_LanesType(mask.parts), len(chosen)))
+def where_each(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`where` for each place of two tuples."""
-    block = _LanesType(mask.parts)
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        sides = (cgutils.unpack_tuple(builder, side) for side in arguments[1:])
-        results = [
-            _select(context, builder, block(mask, *kinds), (arguments[0], one, other))
-            for *kinds, one, other in zip(chosen, otherwise, *sides, strict=True)
-        ]
-        return cgutils.pack_array(builder, results)
-
-    return types.UniTuple(block, len(chosen))(mask, chosen, otherwise), generate
+    (mask, chosen, otherwise), block = signature.args, signature.return_type.dtype
+    sides = (cgutils.unpack_tuple(builder, side) for side in arguments[1:])
+    results = [
+        _select(context, builder, block(mask, *kinds), (arguments[0], one, other))
+        for *kinds, one, other in zip(chosen, otherwise, *sides, strict=True)
+    ]
+    return cgutils.pack_array(builder, results)
 
 
 @intrinsic
@@ -199,108 +205,76 @@ def _addresses(context: Any, builder: Any, signature: Any, arguments: Any) -> li
     return [builder.gep(first, [_INDEX(part)]) for part in range(block.parts)]
 
 
-@intrinsic
-def load(_: Any, array: Any, start: Any, like: Any) -> Any:
+@_returns(lambda array, start, like: like)
+def load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`array[start : start + width]` for the width of `like`. Bounds are not checked."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        addresses = _addresses(context, builder, signature, arguments)
-        return cgutils.pack_array(builder, [builder.load(at, align=8) for at in addresses])
-
-    return like(array, start, like), generate
+    addresses = _addresses(context, builder, signature, arguments)
+    return cgutils.pack_array(builder, [builder.load(at, align=8) for at in addresses])
 
 
-@intrinsic
-def store(_: Any, array: Any, start: Any, lanes: Any) -> Any:
+@_returns(lambda array, start, lanes: types.none)
+def store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`array[start : start + width] = lanes`. Bounds are not checked."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        for part, address in enumerate(_addresses(context, builder, signature, arguments)):
-            builder.store(builder.extract_value(arguments[2], part), address, align=8)
-        return context.get_dummy_value()
-
-    return types.none(array, start, lanes), generate
+    for part, address in enumerate(_addresses(context, builder, signature, arguments)):
+        builder.store(builder.extract_value(arguments[2], part), address, align=8)
+    return context.get_dummy_value()
 
 
-@intrinsic
-def total(_: Any, lanes: Any) -> Any:
+@_returns(lambda lanes: types.float64)
+def total(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """The sum of a narrow block, added half to half, in the same order on every processor."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vectors = _vectors(context, builder, arguments[0], lanes, lanes.parts)
-        while half := len(vectors) // 2:
-            vectors = list(map(builder.fadd, vectors[:half], vectors[half:]))
-        vector, distance = vectors[0], VECTOR
-        while distance := distance // 2:
-            partners = ir.VectorType(_INDEX, VECTOR)([lane ^ distance for lane in range(VECTOR)])
-            vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, partners))
-        return builder.extract_element(vector, _INDEX(0))
-
-    return types.float64(lanes), generate
+    vectors = cgutils.unpack_tuple(builder, arguments[0])
+    while half := len(vectors) // 2:
+        vectors = list(map(builder.fadd, vectors[:half], vectors[half:]))
+    vector, distance = vectors[0], VECTOR
+    while distance := distance // 2:
+        partners = ir.VectorType(_INDEX, VECTOR)([lane ^ distance for lane in range(VECTOR)])
+        vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, partners))
+    return builder.extract_element(vector, _INDEX(0))
 
 
-@intrinsic
-def bits(_: Any, mask: Any) -> Any:
+@_returns(lambda mask: types.int64)
+def bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """A mask as an integer, lane 0 in the lowest bit."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        result = _WORD(0)
-        for part, flags in enumerate(_vectors(context, builder, arguments[0], mask, mask.parts)):
-            own = builder.zext(builder.bitcast(flags, ir.IntType(VECTOR)), _WORD)
-            if VECTOR < 8:  # hide it from LLVM, which would first shuffle the masks into one
-                own = builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", [own], False)
-            result = builder.or_(result, builder.shl(own, _WORD(part * VECTOR)))
-        return result
-
-    return types.int64(mask), generate
+    result = _WORD(0)
+    for part, flags in enumerate(cgutils.unpack_tuple(builder, arguments[0])):
+        own = builder.zext(builder.bitcast(flags, ir.IntType(VECTOR)), _WORD)
+        if VECTOR < 8:  # hide it from LLVM, which would first shuffle the masks into one
+            own = builder.asm(ir.FunctionType(_WORD, [_WORD]), "", "=r,0", [own], False)
+        result = builder.or_(result, builder.shl(own, _WORD(part * VECTOR)))
+    return result
 
 
-@intrinsic
-def mask_of(_: Any, word: Any, like: Any) -> Any:
+@_returns(lambda word, like: like)
+def mask_of(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """The inverse of `bits`, as wide as the mask `like`."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words, parts = _broadcast(builder, arguments[0]), []
-        for part in range(like.parts):
-            own = words.type([1 << part * VECTOR + lane for lane in range(VECTOR)])
-            parts.append(builder.icmp_unsigned("==", builder.and_(words, own), own))
-        return cgutils.pack_array(builder, parts)
-
-    return like(types.int64, like), generate
+    words, parts = _broadcast(builder, arguments[0]), []
+    for part in range(signature.return_type.parts):
+        own = words.type([1 << part * VECTOR + lane for lane in range(VECTOR)])
+        parts.append(builder.icmp_unsigned("==", builder.and_(words, own), own))
+    return cgutils.pack_array(builder, parts)
 
 
-@intrinsic
-def finish(_: Any, state: Any) -> Any:
+@_returns(lambda state: types.none)
+def finish(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """Compute a tuple of lanes here. LLVM would put part of it off, and run out of registers."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        for lanes, kind in zip(cgutils.unpack_tuple(builder, arguments[0]), state, strict=True):
-            for vector in _vectors(context, builder, lanes, kind, kind.parts):
-                if VECTOR == 4:
-                    builder.asm(ir.FunctionType(ir.VoidType(), [_DOUBLES]), "", "x", [vector], True)
-        return context.get_dummy_value()
-
-    return types.none(state), generate
+    for lanes in cgutils.unpack_tuple(builder, arguments[0]):
+        for vector in cgutils.unpack_tuple(builder, lanes):
+            if VECTOR == 4:
+                builder.asm(ir.FunctionType(ir.VoidType(), [_DOUBLES]), "", "x", [vector], True)
+    return context.get_dummy_value()
 
 
-@intrinsic
-def likely(_: Any, condition: Any) -> Any:
+@_returns(lambda condition: types.boolean)
+def likely(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """`condition`, with a hint that registers are best spent on the path where it holds."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        flag = cgutils.bool_t
-        kind = ir.FunctionType(flag, [flag, flag])
-        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
-        return builder.call(expect, [arguments[0], cgutils.true_bit])
-
-    return types.boolean(types.boolean), generate
+    flag = cgutils.bool_t
+    kind = ir.FunctionType(flag, [flag, flag])
+    expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+    return builder.call(expect, [arguments[0], cgutils.true_bit])
 
 
-@intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
+@_returns(lambda word: word)
+def lowest_bit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     """The position of the lowest set bit of an integer."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], cgutils.false_bit)
-
-    return word(word), generate
+    return builder.cttz(arguments[0], cgutils.false_bit)

@@ -6,39 +6,37 @@ of i at step t *arrives* at step t + d_k. Arrays are made by the first three fun
     per neuron   x[j], for every layer; `of_layer` picks one layer's part
     per input    x[i, k], for one layer at a time
     per step     x[t], for every step at which a spike can arrive
+
+The last two may hold a block of `NARROW` neurons side by side, as x[t, lane]. A rule that takes one
+block at a time stays in the processor's cache, whatever the layer's size.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy import uint64
 
-from mresume_cli.engine.compiled.circuit import Circuit, spikes_of, weights_into
+from mresume_cli.engine.compiled import lanes
+from mresume_cli.engine.compiled.circuit import NEURON, STEP, Circuit, spikes_of, weights_into
 from mresume_cli.engine.compiled.kernels import inline, view
-from mresume_cli.engine.compiled.lanes import (
-    aligned_zeros,
-    bits,
-    load,
-    narrow_zeros,
-    store,
-    total,
-    where,
-)
+from mresume_cli.engine.compiled.lanes import Lanes, aligned_zeros, load, narrow_zeros, store, where
 from mresume_cli.engine.compiled.processor import NARROW
-from mresume_cli.engine.spikes import NEURON, STEP
 
 
 def per_neuron(net: Circuit, *shape: int) -> np.ndarray:
-    return aligned_zeros(int(np.prod(shape)) * net.first_neuron[-1]).reshape(*shape, -1)
+    return aligned_zeros(math.prod(shape) * net.first_neuron[-1]).reshape(*shape, -1)
 
 
-def per_input(net: Circuit, *lanes: int) -> np.ndarray:
+def per_input(net: Circuit, *block: int) -> np.ndarray:
     synapses = net.size[:-1].max() * len(net.delays)
-    return aligned_zeros(synapses * int(np.prod(lanes))).reshape(synapses, *lanes)
+    return aligned_zeros(synapses * math.prod(block)).reshape(synapses, *block)
 
 
-def per_step(net: Circuit) -> np.ndarray:
-    return aligned_zeros(net.steps + int(net.delays.max()))
+def per_step(net: Circuit, *block: int) -> np.ndarray:
+    """It reaches beyond the last step at which a spike can arrive, to a whole cache line."""
+    steps = ((net.steps + int(net.delays.max())) // NARROW + 1) * NARROW
+    return aligned_zeros(steps * math.prod(block)).reshape(steps, *block)
 
 
 def tabulated(net: Circuit, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -64,12 +62,20 @@ def fill(values: np.ndarray, value: float) -> None:
 
 
 @inline
+def row(x: np.ndarray, index: int) -> Lanes:
+    return load(x, index * NARROW, narrow_zeros())
+
+
+@inline
+def set_row(x: np.ndarray, index: int, values: Lanes) -> None:
+    store(x, index * NARROW, values)
+
+
+@inline
 def clear(values: np.ndarray) -> None:
     """A quicker `fill` with 0, for the long per-step arrays."""
-    whole = len(values) - len(values) % NARROW
-    for at in range(0, whole, NARROW):
-        store(values, at, narrow_zeros())
-    fill(values[whole:], 0.0)
+    for index in range(values.size // NARROW):
+        set_row(values, index, narrow_zeros())
 
 
 @inline
@@ -110,6 +116,17 @@ def add_arrivals(net: Circuit, layer: int, x: np.ndarray, by_step: np.ndarray) -
 
 
 @inline
+def add_block_arrivals(net: Circuit, layer: int, x: np.ndarray, signal: np.ndarray) -> None:
+    """x[(i, k), lane] += sum over the spikes t of i of signal[t + d_k, lane]"""
+    incoming, m = spikes_of(net, layer - 1), len(net.delays)
+    for k in range(m):
+        delay = net.delays[k]
+        for spike in range(len(incoming)):
+            synapse, arrival = incoming[spike, NEURON] * m + k, incoming[spike, STEP] + delay
+            set_row(x, synapse, row(x, synapse) + row(signal, arrival))
+
+
+@inline
 def add_product(
     net: Circuit, layer: int, rate: float, x: np.ndarray, y: np.ndarray, start: int, stop: int
 ) -> None:
@@ -122,16 +139,15 @@ def add_product(
     if stride == NARROW:
         for o in range(len(y)):
             changes = load(y[o], own, zeros) * rate
-            for row in range(rows):
-                w = load(weights, row * NARROW, zeros)
-                store(weights, row * NARROW, w + changes * x[row, o])
+            for synapse in range(rows):
+                set_row(weights, synapse, row(weights, synapse) + changes * x[synapse, o])
         return
-    for row in range(rows):
+    for synapse in range(rows):
         for o in range(len(y)):
-            factor = rate * x[row, o]
+            factor = rate * x[synapse, o]
             if factor != 0:
                 for j in range(start, stop, NARROW):
-                    at = row * stride + j
+                    at = synapse * stride + j
                     change = factor * load(y[o], own + j, zeros)
                     store(weights, at, load(weights, at, zeros) + change)
 
@@ -156,7 +172,27 @@ def sum_backwards(
             w = load(weights, at + j, zeros)
             paths = paths + where(w < 0, w * sign, w) * load(y, j, zeros)
             at, j = (at, j + NARROW) if j + NARROW < stop else (at + stride, start)
-        x[i] = total(paths) * factor
+        x[i] = lanes.total(paths) * factor
+
+
+@inline
+def send_back(
+    net: Circuit, layer: int, first: int, x: np.ndarray, signal: np.ndarray, lead: float
+) -> None:
+    """x[spike] += sum over k, j of w[i, k, j] * (signal - lead * its slope)[t + d_k, j]
+
+    That is for each spike (t, i) of the layer below. The slope is the rise to the next step.
+    """
+    incoming, weights, m = spikes_of(net, layer - 1), weights_into(net, layer), len(net.delays)
+    zeros, stride = narrow_zeros(), net.stride[layer]
+    for spike in range(len(incoming)):
+        paths = zeros
+        for k in range(m):
+            arrival = incoming[spike, STEP] + net.delays[k]
+            now, then = row(signal, arrival), row(signal, arrival + 1)
+            w = load(weights, (incoming[spike, NEURON] * m + k) * stride + first, zeros)
+            paths = paths + w * (now - lead * (then - now))
+        x[uint64(spike)] += lanes.total(paths)
 
 
 @inline
@@ -186,7 +222,7 @@ def scale_by_sign(net: Circuit, layer: int, gain: np.ndarray) -> None:
     zeros, weights = narrow_zeros(), weights_into(net, layer)
     for j in range(0, net.size[layer], NARROW):
         gains = load(gain, j, zeros)
-        if bits((gains < 1) | (gains > 1)):
+        if lanes.bits((gains < 1) | (gains > 1)):
             inverses = 1.0 / gains
             for at in range(j, len(weights), net.stride[layer]):
                 w = load(weights, at, zeros)

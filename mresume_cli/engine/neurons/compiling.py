@@ -1,16 +1,16 @@
 """From a neuron model's methods to the kernels that the forward pass calls on a block of lanes."""
 
 import math
-from collections import namedtuple
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
-from mresume_cli.engine.compiled.kernels import hook, implements, inline, prepare
+from mresume_cli.engine.compiled.kernels import Constants, constants_of, hook, inline
 from mresume_cli.engine.compiled.lanes import Lanes, Mask, bits, each_lane, where, where_each
+from mresume_cli.engine.settings import numbers_of
 from mresume_cli.errors import InputError, defined_at
 
-advance, after_spike, potential, may_yet_fire = hook(), hook(), hook(), hook()
+_HOOKS = advance, after_spike, potential, may_yet_fire = hook(), hook(), hook(), hook()
 
 
 @inline
@@ -23,9 +23,12 @@ def reset(neuron: Any, state: Any, fired: Mask) -> Any:
     return where_each(fired, after_spike(neuron, state), state)
 
 
-def _one_neuron_at_a_time(model: Any) -> tuple[Any, ...]:
-    """The four methods on lanes, for a model that is not vectorised."""
+@cache
+def _on_lanes(model: Any) -> tuple[Any, ...]:
+    """A body for each hook. A model that is not vectorised is run one neuron at a time."""
     methods = model.advance, model.reset, model.potential, model.may_yet_fire
+    if model.vectorised:
+        return methods
     advance_one, reset_one, potential_of_one, one_may_fire = map(inline, methods)
     not_a_number = f"{defined_at(model.advance)}: the state became NaN"
 
@@ -66,24 +69,13 @@ def _shape(value: Any) -> Any:
     return [*map(_shape, value)] if isinstance(value, tuple) else hasattr(value, "__float__")
 
 
-@cache
-def _constants_class(model: Any, names: tuple[str, ...]) -> Any:
-    constants = namedtuple(model.__name__, names)  # type: ignore[misc]
-    methods = model.advance, model.reset, model.potential, model.may_yet_fire
-    bodies = methods if model.vectorised else _one_neuron_at_a_time(model)
-    for each, body in zip((advance, after_spike, potential, may_yet_fire), bodies, strict=True):
-        implements(each, constants)(body)
-    prepare(constants)
-    return constants
-
-
-def constants_of(neuron: Any, dt: float) -> Any:
+def compiled(neuron: Any, dt: float) -> Constants:
     """The named tuple that is `self` in the compiled methods. Its class selects them."""
     model: Any = type(neuron)
-    values = {name: value for name, value in vars(neuron).items() if hasattr(value, "__float__")}
-    values |= neuron.derived(dt) | {"dt": dt, "stays_at_rest": model.stays_at_rest}
+    values = numbers_of(neuron) | neuron.derived(dt)
+    values |= {"dt": dt, "stays_at_rest": model.stays_at_rest}
     rest = model.at_rest(SimpleNamespace(**values))
     if not model.vectorised:
         _check_shapes(model, SimpleNamespace(**values), rest)
     values["resting_state"] = tuple(map(float, rest))
-    return _constants_class(model, tuple(values))(**values)
+    return constants_of(*zip(_HOOKS, _on_lanes(model), strict=True), **values)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, TypeAlias
 
 import numpy as np
 
-from mresume_cli.engine.neurons.compiling import constants_of
+from mresume_cli.engine.neurons.compiling import compiled
 from mresume_cli.engine.settings import Settings
 from mresume_cli.errors import InputError
 
@@ -102,4 +102,4 @@ class NeuronModel(Settings):
 
     def constants(self, dt: float) -> tuple[Any, ...]:
         """The model as kernels take it. Raises `InputError` if it cannot be run at this step."""
-        return constants_of(self, float(dt))
+        return compiled(self, float(dt))

@@ -1,17 +1,19 @@
 """What a learning rule provides: its settings, and `update` or a compiled `learn`."""
 
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from mresume_cli.engine.arguments import of_kind
 from mresume_cli.engine.compiled.circuit import Circuit
-from mresume_cli.engine.compiled.kernels import prepare
+from mresume_cli.engine.compiled.kernels import Constants, constants_of
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.rules.numpy_rules import Presentation, calling
-from mresume_cli.engine.rules.numpy_rules import learn as learn
-from mresume_cli.engine.settings import Settings
+from mresume_cli.engine.rules.numpy_rules import Presentation, calling, learn
+from mresume_cli.engine.settings import Settings, numbers_of
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
+
+HIDDEN_RATE = "Multiplies the changes of hidden layers as well; 0 switches them off."
 
 
 class LearningRule(Settings):
@@ -30,6 +32,9 @@ class LearningRule(Settings):
     """
 
     rule: str
+    if TYPE_CHECKING:
+
+        def __getattr__(self, constant: str) -> Any: ...
 
     # Whether `training.relative_hidden_rate` may divide the rule's field `hidden_rate`.
     has_relative_hidden_rate: ClassVar[bool] = False
@@ -40,7 +45,7 @@ class LearningRule(Settings):
 
     @classmethod
     def lacks(cls) -> list[str]:
-        unwritten = not cls.is_in_numpy() and cls.constants is LearningRule.constants
+        unwritten = not cls.is_in_numpy() and cls.learn is LearningRule.learn
         return ["update(self, seen)"] * unwritten
 
     def update(self, seen: Presentation) -> list[np.ndarray]:
@@ -60,16 +65,21 @@ class LearningRule(Settings):
         """
         raise NotImplementedError
 
-    def constants(self, net: Circuit, neuron: NeuronModel) -> tuple[Any, ...]:
-        """For a compiled rule: a named tuple of parameters and arrays, which selects `learn`."""
-        raise InputError(f"{type(self).__name__}: a rule must define update(self, seen)")
+    def learn(self, net: Circuit, target: np.ndarray, step_size: float) -> None:
+        """In place of `update`: compiled, with the numeric fields and `constants` as `self`."""
+
+    def constants(self, net: Circuit, neuron: NeuronModel) -> dict[str, Any]:
+        """Further numbers for `learn`, and its working arrays, as kernels cannot allocate."""
+        return {}
 
     def check_neuron(self, neuron: NeuronModel) -> None:
         """Raise `InputError` if the rule cannot train this neuron model."""
 
-    def for_training(self, net: Circuit, neuron: NeuronModel, streams: Streams) -> Any:
+    def for_training(self, net: Circuit, neuron: NeuronModel, streams: Streams) -> Constants:
         """What the training loop gives to `learn`."""
         if self.is_in_numpy():
             return calling(self.model_copy(deep=True).update, net, neuron, streams.learning)
-        prepare(type(constants := self.constants(net, neuron)))
-        return constants
+        if self.lacks():
+            raise InputError(f"{type(self).__name__}: a rule must define update(self, seen)")
+        own = of_kind(f"{type(self).__name__}.constants()", self.constants(net, neuron), dict)
+        return constants_of((learn, type(self).learn), **numbers_of(self) | own)

@@ -23,57 +23,22 @@ weights, is the idea of Gardner, Sporea & Grüning (2015), and (5) is RMSprop (T
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
-from mresume_cli.engine.compiled.circuit import (
-    NEURON,
-    STEP,
-    Circuit,
-    first_spike_of,
-    sort_layer,
-    spikes_of,
-    weight_views,
-    weights_into,
-)
-from mresume_cli.engine.compiled.kernels import implements, inline
+from mresume_cli.engine.compiled import circuit, synapses
+from mresume_cli.engine.compiled.circuit import NEURON, STEP, Circuit, first_spike_of, spikes_of
+from mresume_cli.engine.compiled.kernels import inline
 from mresume_cli.engine.compiled.lanes import load, narrow_zeros, sqrt, store
 from mresume_cli.engine.compiled.processor import NARROW
-from mresume_cli.engine.compiled.synapses import fill, of_layer, per_input, per_neuron
-from mresume_cli.engine.compiled.timelines import (
-    add_block_arrivals,
-    clear_rows,
-    correlate_with_psp,
-    filter_exponentially,
-    row,
-    send_back,
-    set_row,
-    timeline,
-)
+from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron, row, set_row
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.rules.contract import LearningRule, learn
+from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
 from mresume_cli.engine.settings import setting
 
 _MEMORY = 0.99  # of q and v, from one presentation to the next
 _LEAST_V = 1e-12  # so that an error that has all but died away is not scaled up to a whole step
-
-
-class FiltConstants(NamedTuple):
-    rate: float
-    hidden_rate: float
-    centring: float
-    kappa: float  # in steps
-    error_decay: float
-    psp_decay: float
-    size: np.ndarray  # for each layer
-    g: np.ndarray  # e and then g, of one block of neurons
-    G: np.ndarray  # of the same block
-    hidden_errors: np.ndarray  # one for each of `net.spikes`
-    q: np.ndarray
-    gain: np.ndarray  # 1 / sqrt(1 + q)
-    v: np.ndarray
-    filled: np.ndarray  # one number: how far q and v have come from their start at 0
 
 
 class Filt(LearningRule):
@@ -86,9 +51,7 @@ class Filt(LearningRule):
 
     rule: Literal["filt"] = setting("filt", "FILT, with errors for hidden neurons.")
     rate: float = setting(0.05, "The step, as a share of the initial weights' size.", ge=0)
-    hidden_rate: float = setting(
-        0.3, "Multiplies the changes of hidden layers as well; 0 switches them off.", ge=0
-    )
+    hidden_rate: float = setting(0.3, HIDDEN_RATE, ge=0)
     tau_q: float = setting(5.0, "Decay of the filtered error.", unit="ms", symbol="τ_q", gt=0)
     tau_psp: float | None = setting(
         None,
@@ -107,46 +70,74 @@ class Filt(LearningRule):
         0.95, "How much of what a neuron's changes share is removed.", ge=0, le=1
     )
 
-    def constants(self, net: Circuit, neuron: NeuronModel) -> FiltConstants:
-        size = [math.sqrt(np.square(w).ravel().mean() or 1 / len(w)) for w in weight_views(net)]
+    def constants(self, net: Circuit, neuron: NeuronModel) -> dict[str, Any]:
+        weights = circuit.weight_views(net)
+        size = [math.sqrt(np.square(w).ravel().mean() or 1 / len(w)) for w in weights]
         peak = neuron.psp_peak_time()
         tau_psp = self.tau_psp or (peak if peak < math.inf else self.tau_q)
-        return FiltConstants(
-            rate=self.rate,
-            hidden_rate=self.hidden_rate,
-            centring=self.centring,
-            kappa=self.kappa / net.dt,
-            error_decay=math.exp(-net.dt / self.tau_q),
-            psp_decay=math.exp(-net.dt / tau_psp),
-            size=np.array([0.0, *size]),
-            g=timeline(net),
-            G=per_input(net, NARROW),
-            hidden_errors=np.zeros(len(net.spikes)),
-            q=per_neuron(net),
-            gain=per_neuron(net),
-            v=per_neuron(net),
-            filled=np.zeros(1),
-        )
+        return {
+            "tau_psp": tau_psp,  # never None, which would be compiled separately
+            "error_decay": math.exp(-net.dt / self.tau_q),
+            "psp_decay": math.exp(-net.dt / tau_psp),
+            "size": np.array([0.0, *size]),  # for each layer
+            "g": synapses.per_step(net, NARROW),  # e and then g, of one block of neurons
+            "G": synapses.per_input(net, NARROW),  # of the same block
+            "hidden_errors": np.zeros(len(net.spikes)),  # one for each of `net.spikes`
+            "q": per_neuron(net),
+            "gain": per_neuron(net),  # 1 / sqrt(1 + q)
+            "v": per_neuron(net),
+            "filled": np.zeros(1),  # how far q and v have come from their start at 0
+        }
+
+    def learn(self, net: Circuit, target: np.ndarray, step_size: float) -> None:
+        last = len(net.size) - 1
+        lowest = 1 if self.hidden_rate else last
+        self.filled[0] = _MEMORY * self.filled[0] + (1 - _MEMORY)
+        for layer in range(last, lowest - 1, -1):
+            rate = step_size * self.rate * (1.0 if layer == last else self.hidden_rate)
+            below = self.hidden_errors[net.first_spike[layer - 1] :][: net.spike_count[layer - 1]]
+            _set_gain(self, net, layer - 1)
+            if layer > lowest:
+                circuit.sort_layer(net, layer - 1, NEURON)
+                fill(below, 0.0)
+            for first in range(0, net.size[layer], NARROW):
+                _set_error(self, net, layer, first, target)  # (1), or (2) from the layer above
+                _correlate_with_psp(net, self.g, self.psp_decay)  # (3)
+                if layer > lowest:
+                    synapses.send_back(net, layer, first, below, self.g, self.kappa / net.dt)  # (2)
+                synapses.add_block_arrivals(net, layer, self.G, self.g)  # (4)
+                _step(self, net, layer, first, rate)  # (5)
 
 
 @inline
-def _set_error(
-    rule: FiltConstants, net: Circuit, layer: int, first: int, target: np.ndarray
-) -> None:
+def _set_error(rule: Filt, net: Circuit, layer: int, first: int, target: np.ndarray) -> None:
     """Put e of one block into `rule.g`."""
     e, spikes, is_output = rule.g, spikes_of(net, layer), layer == len(net.size) - 1
     errors = rule.hidden_errors[net.first_spike[layer] :]
-    clear_rows(e, net.steps)
+    synapses.clear(e)
     for n in range(first_spike_of(spikes, first), first_spike_of(spikes, first + NARROW)):
         e[spikes[n, STEP], spikes[n, NEURON] - first] = -1.0 if is_output else errors[n]
     if is_output:
         for n in range(first_spike_of(target, first), first_spike_of(target, first + NARROW)):
             e[target[n, STEP], target[n, NEURON] - first] += 1.0
-        filter_exponentially(net, e, rule.error_decay)
+        trace = narrow_zeros()
+        for t in range(net.steps):
+            trace = trace * rule.error_decay + row(e, t)
+            set_row(e, t, trace)
 
 
 @inline
-def _set_gain(rule: FiltConstants, net: Circuit, layer: int) -> None:
+def _correlate_with_psp(net: Circuit, x: np.ndarray, decay: float) -> None:
+    """x[t] = sum over s > t of x[s] (s - t) decay^(s - t - 1): the SRM's recurrences, backwards"""
+    current, psp = narrow_zeros(), narrow_zeros()
+    for t in range(net.steps - 1, -1, -1):
+        psp = psp * decay + current
+        current = current * decay + row(x, t)
+        set_row(x, t, psp)
+
+
+@inline
+def _set_gain(rule: Filt, net: Circuit, layer: int) -> None:
     q, gain = of_layer(net, rule.q, layer), of_layer(net, rule.gain, layer)
     spikes = spikes_of(net, layer)
     fill(gain, 0.0)
@@ -158,16 +149,16 @@ def _set_gain(rule: FiltConstants, net: Circuit, layer: int) -> None:
 
 
 @inline
-def _step(rule: FiltConstants, net: Circuit, layer: int, first: int, rate: float) -> None:
+def _step(rule: Filt, net: Circuit, layer: int, first: int, rate: float) -> None:
     """Scale and centre `rule.G`, add it to one block's weights as in (5), and clear it."""
     zeros, m, gain = narrow_zeros(), len(net.delays), of_layer(net, rule.gain, layer - 1)
-    mean, square, synapses = zeros, zeros, net.size[layer - 1] * m
+    mean, square, count = zeros, zeros, net.size[layer - 1] * m
     for i in range(net.size[layer - 1]):
         for synapse in range(i * m, (i + 1) * m):
             G = row(rule.G, synapse) * gain[i]
             set_row(rule.G, synapse, G)
             mean, square = mean + G, square + G * G
-    mean, square = mean * (1 / synapses), square * (1 / synapses)
+    mean, square = mean * (1 / count), square * (1 / count)
     shift = rule.centring * mean
     centred_square = square - shift * (2 * mean - shift)
 
@@ -176,29 +167,8 @@ def _step(rule: FiltConstants, net: Circuit, layer: int, first: int, rate: float
     store(rule.v, neurons, v)
     step = rate * rule.size[layer] / sqrt(v / rule.filled[0] + 1e-12 * square + _LEAST_V)
 
-    weights = weights_into(net, layer)
-    for synapse in range(synapses):
+    weights = circuit.weights_into(net, layer)
+    for synapse in range(count):
         at = synapse * net.stride[layer] + first
         store(weights, at, load(weights, at, zeros) + step * (row(rule.G, synapse) - shift))
         set_row(rule.G, synapse, zeros)
-
-
-@implements(learn, FiltConstants)
-def _learn(rule: FiltConstants, net: Circuit, target: np.ndarray, step_size: float) -> None:
-    last = len(net.size) - 1
-    lowest = 1 if rule.hidden_rate else last
-    rule.filled[0] = _MEMORY * rule.filled[0] + (1 - _MEMORY)
-    for layer in range(last, lowest - 1, -1):
-        rate = step_size * rule.rate * (1.0 if layer == last else rule.hidden_rate)
-        below = rule.hidden_errors[net.first_spike[layer - 1] :][: net.spike_count[layer - 1]]
-        _set_gain(rule, net, layer - 1)
-        if layer > lowest:
-            sort_layer(net, layer - 1, NEURON)
-            fill(below, 0.0)
-        for first in range(0, net.size[layer], NARROW):
-            _set_error(rule, net, layer, first, target)  # (1), or (2) from the layer above
-            correlate_with_psp(net, rule.g, rule.psp_decay)  # (3)
-            if layer > lowest:
-                send_back(net, layer, first, below, rule.g, rule.kappa)  # (2)
-            add_block_arrivals(net, layer, rule.G, rule.g)  # (4)
-            _step(rule, net, layer, first, rate)  # (5)

@@ -13,58 +13,25 @@ For each output neuron o, every layer changes by one product, (16) and (27):
     i, j, q   a neuron of the layer below, of this layer, and of the layer above
     k, l      sub-connections, m in each connection, with the delays d_k
     n         the number of neurons in the layer below
-    a, W      `rule.a` and `rule.window`
+    a, W      `non_hebbian` and `window`
 """
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
+from mresume_cli.engine.compiled import synapses
 from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, train_of
-from mresume_cli.engine.compiled.kernels import implements, inline
+from mresume_cli.engine.compiled.kernels import inline
 from mresume_cli.engine.compiled.processor import NARROW
-from mresume_cli.engine.compiled.synapses import (
-    add_arrivals,
-    add_product,
-    add_scaled,
-    before,
-    clear,
-    of_layer,
-    per_input,
-    per_neuron,
-    per_step,
-    set_inputs,
-    sum_backwards,
-    tabulated,
-)
-from mresume_cli.engine.compiled.timelines import add_block_arrivals, timeline
+from mresume_cli.engine.compiled.synapses import before, of_layer
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.rules.contract import LearningRule, learn
-from mresume_cli.engine.rules.resume_readings import (
-    Departures,
-    Readings,
-    non_hebbian_terms,
-    paired_steps,
-)
+from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
+from mresume_cli.engine.rules.resume_readings import Readings, non_hebbian_terms, paired_steps
 from mresume_cli.engine.settings import setting
 
 _NEGLIGIBLE = 42  # time constants, after which W is below the rounding error of its peak
-
-
-class ReSuMeConstants(NamedTuple):
-    a: float
-    window: np.ndarray
-    reach: tuple[int, int]  # of W, in steps before and after an output's spike
-    rate: float
-    hidden_rate: float
-    absolute: bool
-    departures: Departures
-    windows: np.ndarray  # the sum of +-W(s) of one output, for a spike that arrives at each step
-    block_windows: np.ndarray  # the same for a block of outputs, side by side
-    missing: np.ndarray  # spikes, of each output in that block
-    timing: np.ndarray
-    credit: np.ndarray  # for each output
 
 
 class PublishedKeys(LearningRule):
@@ -75,9 +42,7 @@ class PublishedKeys(LearningRule):
     tau_minus: float = setting(5.0, "Decay of the A- side.", unit="ms", symbol="τ-", gt=0)
     non_hebbian: float = setting(0.05, "Change per missing or extra spike.", symbol="a", ge=0)
     rate: float = setting(1.0, "Multiplies every change.", symbol="η", ge=0)
-    hidden_rate: float = setting(
-        1.0, "Multiplies the changes of hidden layers as well; 0 switches them off.", ge=0
-    )
+    hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0)
     backpropagate: Literal["absolute", "signed"] = setting(
         "absolute", "The weights in the backpropagated error; the paper takes absolute values."
     )
@@ -102,85 +67,82 @@ class ReSuMe(Readings, PublishedKeys):
         depression = -self.a_minus * exp(-np.abs(s) / self.tau_minus)
         return np.where(s > 0, potentiation, np.where(s < 0, depression, tie))
 
-    def constants(self, net: Circuit, neuron: NeuronModel) -> ReSuMeConstants:
-        outputs, windows = int(net.size[-1]), per_step(net)
+    def constants(self, net: Circuit, neuron: NeuronModel) -> dict[str, Any]:
+        outputs, windows = int(net.size[-1]), synapses.per_step(net)
         reach = [len(windows)] * 2
         if outputs > 1:  # the cost then grows with the window's length, and not with its square
             sides = self.tau_plus * (self.a_plus > 0), self.tau_minus * (self.a_minus > 0)
             reach = [int(min(_NEGLIGIBLE * tau / net.dt, len(windows))) for tau in sides]
         lanes = NARROW if outputs > 1 else 1
-        return ReSuMeConstants(
-            a=self.non_hebbian,
-            window=tabulated(net, self.window),
-            reach=(reach[0], reach[1]),
-            rate=self.rate,
-            hidden_rate=self.hidden_rate,
-            absolute=self.backpropagate == "absolute",
-            departures=self.departures(),
-            windows=windows,
-            block_windows=timeline(net, lanes),
-            missing=np.zeros(lanes, np.int64),
-            timing=per_input(net, lanes),
-            credit=per_neuron(net, outputs),
-        )
+        return self.departures() | {
+            "W": synapses.tabulated(net, self.window),
+            "reach": tuple(reach),  # of W, in steps before and after an output's spike
+            "absolute": self.backpropagate == "absolute",
+            "windows": windows,  # one output's sum of +-W(s), for an arrival at each step
+            "block_windows": synapses.per_step(net, lanes),  # the same for a block of outputs
+            "missing": np.zeros(lanes, np.int64),  # spikes, of each output in that block
+            "timing": synapses.per_input(net, lanes),
+            "credit": synapses.per_neuron(net, outputs),  # for each output
+        }
+
+    def learn(self, net: Circuit, target: np.ndarray, step_size: float) -> None:
+        last = len(net.size) - 1
+        lowest = 1 if self.hidden_rate else last
+        for o in range(net.size[last]):  # all credit first: it uses the weights as they were
+            _find_credit(self, net, o, lowest)
+
+        for first in range(0, net.size[last], NARROW):
+            credit = self.credit[first : first + NARROW]
+            for lane in range(len(credit)):
+                _find_windows(self, net, target, first + lane, lane)
+            for layer in range(lowest, last + 1):
+                rate = step_size * self.rate * (1.0 if layer == last else self.hidden_rate)
+                start, stop = (first, first + NARROW) if layer == last else (0, net.size[layer])
+                _find_timing(self, net, layer, len(credit))
+                # (16), (27)
+                synapses.add_product(net, layer, rate, self.timing, credit, start, stop)
 
 
 @inline
-def _find_credit(rule: ReSuMeConstants, net: Circuit, o: int, lowest: int) -> None:
+def _find_credit(rule: ReSuMe, net: Circuit, o: int, lowest: int) -> None:
     last, m, credit = len(net.size) - 1, len(net.delays), rule.credit[o]
     of_layer(net, credit, last)[o] = 1 / (m * net.size[last - 1])  # (29)
     start, stop = o - o % NARROW, o + 1  # no other output has any
     for layer in range(last - 1, lowest - 1, -1):
         own, above = of_layer(net, credit, layer), of_layer(net, credit, layer + 1)
-        n = net.size[layer - 1]
-        sum_backwards(net, layer + 1, own, 1 / (m * n), above, rule.absolute, start, stop)  # (31)
+        factor = 1 / (m * net.size[layer - 1])  # (31)
+        synapses.sum_backwards(net, layer + 1, own, factor, above, rule.absolute, start, stop)
         start, stop = 0, net.size[layer]
 
 
 @inline
-def _add_windows(rule: ReSuMeConstants, net: Circuit, train: np.ndarray, sign: float) -> None:
+def _add_windows(rule: ReSuMe, net: Circuit, train: np.ndarray, sign: float) -> None:
     """Add sign * W before and after each spike of `train`."""
     for spike in range(len(train)):
         t_o = train[spike]
         start, stop = max(t_o - rule.reach[0], 0), t_o + rule.reach[1] + 1
-        start, stop = paired_steps(rule.departures, train, spike, start, stop)
-        add_scaled(rule.windows[start:stop], sign, before(net, rule.window, t_o - start))
+        start, stop = paired_steps(rule, train, spike, start, stop)
+        synapses.add_scaled(rule.windows[start:stop], sign, before(net, rule.W, t_o - start))
 
 
 @inline
-def _find_timing(rule: ReSuMeConstants, net: Circuit, layer: int, outputs: int) -> None:
+def _find_windows(rule: ReSuMe, net: Circuit, target: np.ndarray, o: int, lane: int) -> None:
+    wanted, fired = train_of(target, o), train_of(output_spikes(net), o)
+    rule.missing[lane] = len(wanted) - len(fired)
+    synapses.clear(rule.windows)
+    _add_windows(rule, net, wanted, 1.0)
+    _add_windows(rule, net, fired, -1.0)
+    for t in range(len(rule.windows) if net.size[-1] > 1 else 0):
+        rule.block_windows[t, lane] = rule.windows[t]
+
+
+@inline
+def _find_timing(rule: ReSuMe, net: Circuit, layer: int, outputs: int) -> None:
     """timing[(i, k), lane], for each of a block of outputs."""
     for lane in range(outputs):
-        fired, silent = non_hebbian_terms(rule.departures, rule.a, rule.missing[lane])
-        set_inputs(net, layer, rule.timing[:, lane], fired, silent)
+        fired, silent = non_hebbian_terms(rule, rule.missing[lane])
+        synapses.set_inputs(net, layer, rule.timing[:, lane], fired, silent)
     if net.size[-1] == 1:
-        add_arrivals(net, layer, rule.timing[:, 0], rule.windows)
+        synapses.add_arrivals(net, layer, rule.timing[:, 0], rule.windows)
     else:
-        add_block_arrivals(net, layer, rule.timing, rule.block_windows)
-
-
-@implements(learn, ReSuMeConstants)
-def _learn(rule: ReSuMeConstants, net: Circuit, target: np.ndarray, step_size: float) -> None:
-    last = len(net.size) - 1
-    lowest = 1 if rule.hidden_rate else last
-    for o in range(net.size[last]):  # all credit first: it uses the weights as they were
-        _find_credit(rule, net, o, lowest)
-
-    for first in range(0, net.size[last], NARROW):
-        credit = rule.credit[first : first + NARROW]
-        for lane in range(len(credit)):
-            wanted, fired = (
-                train_of(target, first + lane),
-                train_of(output_spikes(net), first + lane),
-            )
-            rule.missing[lane] = len(wanted) - len(fired)
-            clear(rule.windows)
-            _add_windows(rule, net, wanted, 1.0)
-            _add_windows(rule, net, fired, -1.0)
-            for t in range(len(rule.windows) if net.size[last] > 1 else 0):
-                rule.block_windows[t, lane] = rule.windows[t]
-        for layer in range(lowest, last + 1):
-            rate = step_size * rule.rate * (1.0 if layer == last else rule.hidden_rate)
-            start, stop = (first, first + len(credit)) if layer == last else (0, net.size[layer])
-            _find_timing(rule, net, layer, len(credit))
-            add_product(net, layer, rate, rule.timing, credit, start, stop)  # (16), (27)
+        synapses.add_block_arrivals(net, layer, rule.timing, rule.block_windows)

@@ -12,35 +12,30 @@ its spike for all patterns alike. Centring damps that, and leaves what tells pat
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit, weight_views, weights_into
-from mresume_cli.engine.compiled.kernels import inline
+from mresume_cli.engine.compiled.kernels import Constants, constants_of, inline
 from mresume_cli.engine.compiled.lanes import aligned_zeros
 from mresume_cli.engine.compiled.synapses import add_scaled, centre, fill
 
 _MEMORY = 0.999
 
 
-class RMSprop(NamedTuple):
-    batch: int
-    centring: float
-    size: np.ndarray  # for each layer
-    g: Circuit  # the network's spikes, with g in place of its weights
-    v: np.ndarray
-    presentations: np.ndarray  # one number
-
-    @classmethod
-    def of(cls, net: Circuit, batch: int, centring: float) -> "RMSprop":
-        size = [0.0, *(math.sqrt(np.square(w).ravel().mean()) for w in weight_views(net))]
-        g = net._replace(weights=aligned_zeros(len(net.weights)))
-        return cls(batch, centring, np.array(size), g, g.weights.copy(), np.zeros(1, np.int64))
+def rmsprop_state(net: Circuit, batch: int, centring: float) -> Constants:
+    return constants_of(
+        batch=batch,
+        centring=centring,
+        size=np.array([0.0, *(math.sqrt(np.square(w).ravel().mean()) for w in weight_views(net))]),
+        g=net._replace(weights=aligned_zeros(len(net.weights))),  # with the network's own spikes
+        v=np.zeros(len(net.weights)),
+        presentations=np.zeros(1, np.int64),
+    )
 
 
 @inline
-def step_if_due(state: RMSprop, net: Circuit, rate: float, hidden_rate: float) -> None:
+def step_if_due(state: Constants, net: Circuit, rate: float, hidden_rate: float) -> None:
     """Count a presentation, and change the weights if it ends a batch."""
     state.presentations[0] += 1
     if state.presentations[0] % state.batch:

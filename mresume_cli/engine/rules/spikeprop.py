@@ -18,41 +18,22 @@ scaling can revive it), and the slope has a floor, as the gradient diverges wher
 `silent_output: late` and `optimiser: rmsprop` are additions to Bohte's rule.
 """
 
-from typing import Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
+from mresume_cli.engine.compiled import synapses
 from mresume_cli.engine.compiled.circuit import Circuit, sort_layer, spikes_of, train_of
-from mresume_cli.engine.compiled.kernels import implements, inline
-from mresume_cli.engine.compiled.synapses import (
-    add_to_neuron,
-    before,
-    fill,
-    of_layer,
-    per_neuron,
-    tabulated,
-    weighted_arrivals,
-)
+from mresume_cli.engine.compiled.kernels import Constants, inline
+from mresume_cli.engine.compiled.synapses import before, fill, of_layer, per_neuron, tabulated
 from mresume_cli.engine.distance import first_step
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.rules.contract import LearningRule, learn
-from mresume_cli.engine.rules.rmsprop import RMSprop, step_if_due
+from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
+from mresume_cli.engine.rules.rmsprop import rmsprop_state, step_if_due
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import NEURON, STEP
 
 _SILENT = -1
-
-
-class SpikePropConstants(NamedTuple):
-    learning_rate: float
-    hidden_rate: float
-    min_slope: float
-    silent_is_late: bool
-    rmsprop: RMSprop | None
-    eps: np.ndarray
-    eps_slope: np.ndarray
-    fired_at: np.ndarray
-    dE_dt: np.ndarray
 
 
 class SpikeProp(LearningRule):
@@ -67,9 +48,7 @@ class SpikeProp(LearningRule):
     min_slope: float = setting(
         0.1, "Floor under the slope of the potential at a spike.", unit="1/ms", gt=0
     )
-    hidden_rate: float = setting(
-        1.0, "Multiplies the changes of hidden layers as well; 0 switches them off.", ge=0
-    )
+    hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0)
     silent_output: Literal["ignored", "late"] = setting(
         "ignored", "A silent output passes no error, or counts as firing as the window ends."
     )
@@ -88,23 +67,36 @@ class SpikeProp(LearningRule):
     def check_neuron(self, neuron: NeuronModel) -> None:
         neuron.require_psp("spikeprop")
 
-    def constants(self, net: Circuit, neuron: NeuronModel) -> SpikePropConstants:
+    def constants(self, net: Circuit, neuron: NeuronModel) -> dict[str, Any]:
         lag = net.spike_lag * net.dt  # the threshold was met that much before the spike
-        return SpikePropConstants(
-            self.learning_rate,
-            self.hidden_rate,
-            self.min_slope,
-            self.silent_output == "late",
-            RMSprop.of(net, self.batch, self.centring) if self.optimiser == "rmsprop" else None,
-            eps=tabulated(net, lambda s: neuron.psp(s - lag)),
-            eps_slope=tabulated(net, lambda s: neuron.psp_slope(s - lag)),
-            fired_at=per_neuron(net).astype(np.int64),
-            dE_dt=per_neuron(net),
-        )
+        plain = self.optimiser == "plain"
+        return {
+            "silent_is_late": self.silent_output == "late",
+            "rmsprop": None if plain else rmsprop_state(net, self.batch, self.centring),
+            "eps": tabulated(net, lambda s: neuron.psp(s - lag)),
+            "eps_slope": tabulated(net, lambda s: neuron.psp_slope(s - lag)),
+            "fired_at": per_neuron(net).astype(np.int64),
+            "dE_dt": per_neuron(net),
+        }
+
+    def learn(self, net: Circuit, target: np.ndarray, step_size: float) -> None:
+        _find_first_spikes(self, net)
+        fill(self.dE_dt, 0.0)
+        last = len(net.size) - 1
+        for layer in range(1, last):
+            sort_layer(net, layer, STEP)
+        fired_at, dE_dt = of_layer(net, self.fired_at, last), of_layer(net, self.dE_dt, last)
+        for o in range(net.size[last]):
+            # A silent target means "no sooner than the end".
+            wanted = first_step(train_of(target, o), net.steps)
+            if fired_at[o] == _SILENT and self.silent_is_late:
+                fired_at[o] = net.steps
+            dE_dt[o] = (fired_at[o] - wanted) * net.dt
+        _step(self.rmsprop, self, net, step_size * self.learning_rate)
 
 
 @inline
-def _find_first_spikes(rule: SpikePropConstants, net: Circuit) -> None:
+def _find_first_spikes(rule: SpikeProp, net: Circuit) -> None:
     fill(rule.fired_at, _SILENT)
     for layer in range(1, len(net.size)):
         spikes, fired_at = spikes_of(net, layer), of_layer(net, rule.fired_at, layer)
@@ -114,7 +106,7 @@ def _find_first_spikes(rule: SpikePropConstants, net: Circuit) -> None:
 
 @inline
 def _descend(
-    rule: SpikePropConstants, net: Circuit, layer: int, j: int, rate: float, changed: Circuit
+    rule: SpikeProp, net: Circuit, layer: int, j: int, rate: float, changed: Circuit
 ) -> None:
     """Pass neuron j's error back through its weights, then add their change to `changed`."""
     incoming, t_j = spikes_of(net, layer - 1), of_layer(net, rule.fired_at, layer)[j]
@@ -122,20 +114,20 @@ def _descend(
     slope = 0.0
     for spike in range(len(incoming)):
         i, t_i = incoming[spike, NEURON], incoming[spike, STEP]
-        slope += weighted_arrivals(net, layer, i, t_i, j, eps_slope)
+        slope += synapses.weighted_arrivals(net, layer, i, t_i, j, eps_slope)
     delta = -of_layer(net, rule.dE_dt, layer)[j] / max(slope, rule.min_slope)
 
     fired_at, dE_dt = of_layer(net, rule.fired_at, layer - 1), of_layer(net, rule.dE_dt, layer - 1)
     for spike in range(len(incoming) if layer > 1 else 0):
         i, t_i = incoming[spike, NEURON], incoming[spike, STEP]
         if t_i == fired_at[i]:
-            dE_dt[i] -= delta * weighted_arrivals(net, layer, i, t_i, j, eps_slope)
-    add_to_neuron(changed, layer, j, -rate * delta, eps)
+            dE_dt[i] -= delta * synapses.weighted_arrivals(net, layer, i, t_i, j, eps_slope)
+    synapses.add_to_neuron(changed, layer, j, -rate * delta, eps)
 
 
 @inline
 def _descend_all(
-    rule: SpikePropConstants, net: Circuit, rate: float, hidden_rate: float, changed: Circuit
+    rule: SpikeProp, net: Circuit, rate: float, hidden_rate: float, changed: Circuit
 ) -> None:
     last = len(net.size) - 1
     for layer in range(last, 0 if rule.hidden_rate else last - 1, -1):
@@ -146,25 +138,9 @@ def _descend_all(
 
 
 @inline
-def _step(rmsprop: RMSprop | None, rule: SpikePropConstants, net: Circuit, rate: float) -> None:
+def _step(rmsprop: Constants | None, rule: SpikeProp, net: Circuit, rate: float) -> None:
     if rmsprop is None:
         _descend_all(rule, net, rate, rate * rule.hidden_rate, net)
     else:
         _descend_all(rule, net, 1.0, 1.0, rmsprop.g)
         step_if_due(rmsprop, net, rate, rule.hidden_rate)
-
-
-@implements(learn, SpikePropConstants)
-def _learn(rule: SpikePropConstants, net: Circuit, target: np.ndarray, step_size: float) -> None:
-    _find_first_spikes(rule, net)
-    fill(rule.dE_dt, 0.0)
-    last = len(net.size) - 1
-    for layer in range(1, last):
-        sort_layer(net, layer, STEP)
-    fired_at, dE_dt = of_layer(net, rule.fired_at, last), of_layer(net, rule.dE_dt, last)
-    for o in range(net.size[last]):
-        wanted = first_step(train_of(target, o), net.steps)  # silence is "no sooner than the end"
-        if fired_at[o] == _SILENT and rule.silent_is_late:
-            fired_at[o] = net.steps
-        dE_dt[o] = (fired_at[o] - wanted) * net.dt
-    _step(rule.rmsprop, rule, net, step_size * rule.learning_rate)

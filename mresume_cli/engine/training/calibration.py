@@ -32,32 +32,22 @@ def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> 
     most = _SAMPLED_FOR_SPREAD if initial.divide_by == "potential" else _SAMPLED_PATTERNS
     chosen = np.linspace(0, count - 1, min(count, most)).astype(int)
     sample = [patterns.inputs.at(index) for index in chosen]
-    if initial.divide_by in ("potential", "fluctuation"):
-        _calibrate_potentials(network, sample, initial)
-        return
     targets = np.concatenate([patterns.targets.at(label) for label in patterns.labels[chosen]])
-    *hidden, output = range(len(network.weights))
-    for layer in hidden:
-        _scale_to_activity(network, layer, sample, initial.hidden_spikes * len(sample))
-        network.weights[layer][...] *= initial.hidden_gain
-    wanted = np.bincount(targets[:, NEURON], minlength=network.sizes[-1])
-    _scale_to_activity(network, output, sample, np.maximum(wanted, 1))
-    network.weights[output][...] *= initial.output_gain
-
-
-def _calibrate_potentials(
-    network: Network, sample: list[np.ndarray], initial: InitialWeights
-) -> None:
-    incoming = sample
+    spikes: dict[str, float | np.ndarray] = {
+        "hidden": initial.hidden_spikes * len(sample),
+        "output": np.maximum(np.bincount(targets[:, NEURON], minlength=network.sizes[-1]), 1),
+    }
     for layer, weights in enumerate(network.weights):
         kind = "output" if layer == len(network.weights) - 1 else "hidden"
         wanted = {name.removeprefix(f"{kind}_"): value for name, value in initial}
+        incoming = [layers[layer - 1] for layers in network.propagate(sample)] if layer else sample
         if initial.divide_by == "potential":
             _set_potential(network, layer, incoming, wanted["latency"], wanted["spread"])
-        else:
+        elif initial.divide_by == "fluctuation":
             set_fluctuations(network, layer, incoming, wanted["mean"], wanted["spread"])
+        else:
+            _scale_to_activity(network, layer, sample, spikes[kind])
         weights *= wanted["gain"]
-        incoming = [layers[layer] for layers in network.propagate(sample)]
 
 
 def _set_potential(

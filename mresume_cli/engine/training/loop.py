@@ -7,27 +7,25 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit, copy_spikes
-from mresume_cli.engine.compiled.kernels import entry_point, inline, uniform
-from mresume_cli.engine.distance import Metric
+from mresume_cli.engine.compiled.kernels import (
+    Constants,
+    constants_of,
+    entry_point,
+    inline,
+    uniform,
+)
+from mresume_cli.engine.distance import Distance, answer_of, error_of
 from mresume_cli.engine.neurons.contract import NeuronModel
-from mresume_cli.engine.rules.contract import LearningRule, learn
+from mresume_cli.engine.rules.contract import LearningRule
+from mresume_cli.engine.rules.numpy_rules import learn
 from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import Patterns, member
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.training.margin import Margin, set_targets
+from mresume_cli.engine.training.margin import Margin, Metric, set_targets
 from mresume_cli.engine.training.noise import jitter_target, resample
-from mresume_cli.engine.training.scaling import Scaling, ScalingConstants, count_spikes, scale
+from mresume_cli.engine.training.scaling import Scaling, count_spikes, scale
 from mresume_cli.engine.training.step_sizes import with_relative_hidden_rate
-from mresume_cli.engine.training.stopping import (
-    Criterion,
-    answer_of,
-    counts_clean_mistakes,
-    error_of,
-    passes_clean_test,
-    passes_noisy_test,
-    present,
-    within,
-)
+from mresume_cli.engine.training.stopping import Criterion, passes, present, within
 from mresume_cli.engine.training.validation import BestWeights, set_aside
 from mresume_cli.errors import InputError
 
@@ -123,26 +121,21 @@ class Training(Settings):
     )
 
     def metric(self, net: Circuit) -> Metric:
-        return Metric(
-            outputs=int(net.size[-1]),
-            tau=self.tau_c / net.dt,
-            first_spike_only=self.error == "first_spike",
-            count_only=self.error == "spike_count",
-            dt=net.dt,
-            steps=net.steps,
-            margin=Margin.of(net, self.margin) if self.margin else None,
-        )
+        if self.margin:
+            return Margin.of(net, self.margin)
+        first_spike_only, count_only = self.error == "first_spike", self.error == "spike_count"
+        return Distance(self.tau_c / net.dt, first_spike_only, count_only)
 
-    def criterion(self, net: Circuit, patterns: int) -> Criterion:
-        max_error = math.inf if self.max_error is None else self.max_error
-        tested = self.noisy_patterns or patterns
-        return Criterion(
-            metric=self.metric(net),
-            max_error=float(max_error * (patterns if self.error_over == "mean" else 1)),
-            max_wrong=tested - math.ceil(tested * self.min_accuracy / 100 - 1e-9),
-            noisy_patterns=self.noisy_patterns,
-            jitter=self.input_jitter / net.dt,
-            suspects=np.arange(patterns),
+    def criteria(self, net: Circuit, patterns: int) -> tuple[Criterion, Criterion]:
+        """For the training patterns, and for noisy copies of them, which may be none."""
+        max_error = math.inf if self.max_error is None else float(self.max_error)
+        max_error *= patterns if self.error_over == "mean" else 1
+        copies = np.arange(self.noisy_patterns) % patterns
+        tested = len(copies) or patterns
+        max_wrong = tested - math.ceil(tested * self.min_accuracy / 100 - 1e-9)
+        return (
+            Criterion(np.arange(patterns), 0.0, max_error, patterns if len(copies) else max_wrong),
+            Criterion(copies, self.input_jitter / net.dt, math.inf, max_wrong),
         )
 
 
@@ -154,17 +147,6 @@ class Outcome(NamedTuple):
         return self.converged
 
 
-class _Schedule(NamedTuple):
-    measure_during: bool
-    target_jitter: float  # in steps
-    resampling: float
-    decay: float
-    order: np.ndarray
-    given: np.ndarray  # room for one resampled input
-    target: np.ndarray  # and for one jittered target
-    spare: np.ndarray  # and for sorting that
-
-
 @inline
 def _shuffle(order: np.ndarray, stream: np.random.BitGenerator) -> None:
     for place in range(len(order) - 1, 0, -1):
@@ -172,6 +154,7 @@ def _shuffle(order: np.ndarray, stream: np.random.BitGenerator) -> None:
         order[place], order[other] = order[other], order[place]
 
 
+# Numba drops the branch that `margin` rules out, if it is an argument of its own.
 @inline
 def _teach(
     margin: Margin | None, rule: Any, net: Circuit, target: np.ndarray, label: int, step_size: float
@@ -189,10 +172,11 @@ def _iterate(
     net: Circuit,
     neuron: Any,
     rule: Any,
-    scaling: ScalingConstants,
+    scaling: Constants,
     patterns: Patterns,
-    criterion: Criterion,
-    schedule: _Schedule,
+    clean: Criterion,
+    noisy: Criterion,
+    schedule: Constants,
     order: np.random.BitGenerator,
     noise: np.random.BitGenerator,
     test_noise: np.random.BitGenerator,
@@ -200,7 +184,7 @@ def _iterate(
     last: int,
 ) -> int:
     """Run iterations `first` to `last`; return the one that converged, or 0."""
-    metric = criterion.metric
+    metric = schedule.metric
     for iteration in range(first, last + 1):
         step_size = 1 / (1 + (iteration - 1) / schedule.decay)
         error, wrong = 0.0, 0
@@ -210,19 +194,17 @@ def _iterate(
             if schedule.resampling > 0:
                 resample(given, schedule.given, schedule.resampling, noise)
                 given = schedule.given[: len(given)]
-            present(net, neuron, given, criterion.jitter, noise)
+            present(net, neuron, given, noisy.jitter, noise)
             target = member(patterns.targets, label)
             if schedule.target_jitter > 0:
                 copy_spikes(target, schedule.target)
                 target = schedule.target[: len(target)]
                 jitter_target(net, target, schedule.target_jitter, schedule.spare, noise)
             if schedule.measure_during:
-                error += error_of(metric.margin, metric, net, target, label)
-                if counts_clean_mistakes(criterion, patterns):
-                    wrong += (
-                        answer_of(metric.margin, metric, net, neuron, patterns.targets) != label
-                    )
-            _teach(metric.margin, rule, net, target, label, step_size)
+                error += error_of(metric, net, target, label)
+                if clean.max_wrong < len(clean.order):
+                    wrong += answer_of(metric, net, neuron, patterns.targets) != label
+            _teach(schedule.margin, rule, net, target, label, step_size)
             count_spikes(scaling, net)
             if not scaling.per_iteration:
                 scale(scaling, net, np.int64(1))
@@ -230,10 +212,10 @@ def _iterate(
             scale(scaling, net, len(schedule.order))
 
         if schedule.measure_during:
-            passed = within(error, criterion.max_error) and wrong <= criterion.max_wrong
+            passed = within(clean, error, wrong)
         else:
-            passed = passes_clean_test(net, neuron, patterns, criterion, test_noise)
-        if passed and passes_noisy_test(net, neuron, patterns, criterion, test_noise):
+            passed = passes(net, neuron, patterns, metric, clean, test_noise)
+        if passed and passes(net, neuron, patterns, metric, noisy, test_noise):
             return iteration
     return 0
 
@@ -252,23 +234,25 @@ def run_training(
     learning.check_neuron(neuron)
     if training.margin and len(patterns.targets.start) - 1 != net.size[-1]:
         raise InputError(f"a margin needs one class for each of the {net.size[-1]} outputs")
-    best, model = None, neuron.constants(net.dt)
+    best, model, metric = None, neuron.constants(net.dt), training.metric(net)
     if training.validation:
         patterns, judged = set_aside(patterns, training.validation, streams.validation)
-        best = BestWeights(net, model, judged, training.metric(net))
+        best = BestWeights(net, model, judged, metric)
     if training.relative_hidden_rate:
         learning = with_relative_hidden_rate(learning, net, patterns)
     count = len(patterns.labels)
-    criterion = training.criterion(net, count)
-    schedule = _Schedule(
+    clean, noisy = training.criteria(net, count)
+    schedule = constants_of(
+        metric=metric,
+        margin=metric if training.margin else None,
         measure_during=training.measured == "during" and not best,
-        target_jitter=training.target_jitter / net.dt,
+        target_jitter=training.target_jitter / net.dt,  # in steps
         resampling=float(training.input_resampling),
         decay=float(training.decay or math.inf),
         order=np.arange(count),
-        given=np.empty((patterns.inputs.largest, 2), np.int32),
-        target=np.empty((patterns.targets.largest, 2), np.int32),
-        spare=np.empty((patterns.targets.largest, 2), np.int32),
+        given=np.empty((patterns.inputs.largest, 2), np.int32),  # room for one resampled input
+        target=np.empty((patterns.targets.largest, 2), np.int32),  # and for one jittered target
+        spare=np.empty((patterns.targets.largest, 2), np.int32),  # and for sorting that
     )
     rule = learning.for_training(net, neuron, streams)
     how = net, model, rule, scaling.constants(net), patterns
@@ -276,13 +260,13 @@ def run_training(
     # No iteration may pass if nothing is tested, or if the weights to test are those kept last.
     tests_answers = training.min_accuracy and not patterns.have_one_target(bool(training.margin))
     has_test = tests_answers or training.max_error is not None
-    test = criterion if has_test and not best else criterion._replace(max_wrong=-1)
+    test = clean if has_test and not best else clean._replace(max_wrong=-1)
 
     work = (count + training.noisy_patterns) * (net.stride.sum() * net.steps + len(net.weights))
     batch = 1 if after_iteration or best else max(1, _WORK_PER_CALL // int(work))
     for first in range(1, training.max_iterations + 1, batch):
         last = min(first + batch - 1, training.max_iterations)
-        converged_at = _iterate(*how, test, schedule, *chance, first, last)
+        converged_at = _iterate(*how, test, noisy, schedule, *chance, first, last)
         if after_iteration:
             after_iteration(last)
         if converged_at:
@@ -290,7 +274,7 @@ def run_training(
         if best and best.iterations_without_gain(last) >= training.patience:
             best.restore()
             only_test = schedule._replace(order=np.arange(0))
-            return Outcome(bool(_iterate(*how, criterion, only_test, *chance, 1, 1)), last)
+            return Outcome(bool(_iterate(*how, clean, noisy, only_test, *chance, 1, 1)), last)
     if best:
         best.restore()
     return Outcome(False, training.max_iterations)

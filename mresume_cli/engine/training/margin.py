@@ -10,20 +10,20 @@ and every other spike is its own target. This only chooses targets, so it serves
 Targets relative to the actual spikes are the idea of Kheradpisheh & Masquelier (2020).
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, train_of
 from mresume_cli.engine.compiled.forward import traced_pass
-from mresume_cli.engine.compiled.kernels import inline, kernel
-from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron
-from mresume_cli.engine.spikes import NEURON, STEP, to_steps
+from mresume_cli.engine.compiled.kernels import implements, inline
+from mresume_cli.engine.compiled.synapses import of_layer, per_neuron
+from mresume_cli.engine.distance import Distance, answer_of, error_of, first_step
+from mresume_cli.engine.spikes import NEURON, STEP, SpikeSets, to_steps
 
 
 class Margin(NamedTuple):
     lead: int  # M, in steps
-    fired_at: np.ndarray  # each output's first spike
     target: np.ndarray  # room for one
     potentials: np.ndarray
 
@@ -31,71 +31,67 @@ class Margin(NamedTuple):
     def of(cls, net: Circuit, margin: float) -> "Margin":
         steps = int(to_steps(min(margin, net.steps * net.dt), net.dt))
         room = net.first_spike[-1] - net.first_spike[-2]
-        return cls(
-            max(steps, 1),
-            np.empty(net.size[-1], np.int64),
-            np.empty((room, 2), np.int32),
-            per_neuron(net, net.steps),
-        )
+        return cls(max(steps, 1), np.empty((room, 2), np.int32), per_neuron(net, net.steps))
 
 
-@kernel
-def _finish(margin: Margin, net: Circuit, label: int) -> tuple[int, int]:
-    """Fill `margin.fired_at`; return t_c and t_r."""
-    spikes, t_c, t_r = output_spikes(net), net.steps, net.steps
-    fill(margin.fired_at, net.steps)
-    for spike in range(len(spikes) - 1, -1, -1):
-        o, t_o = spikes[spike, NEURON], spikes[spike, STEP]
-        margin.fired_at[o] = t_o
-        if o == label:
-            t_c = t_o
-        elif t_o < t_r:
-            t_r = t_o
-    return t_c, t_r
+Metric: TypeAlias = Distance | Margin
 
 
 @inline
-def shortfall(margin: Margin, net: Circuit, label: int) -> float:
+def _first_spikes(net: Circuit, label: int) -> tuple[int, int]:
+    """t_c and t_r"""
+    spikes, t_c, t_r = output_spikes(net), net.steps, net.steps
+    for spike in range(len(spikes)):
+        if spikes[spike, NEURON] == label:
+            t_c = min(t_c, spikes[spike, STEP])
+        else:
+            t_r = min(t_r, spikes[spike, STEP])
+    return t_c, t_r
+
+
+@implements(error_of, Margin)
+def _shortfall(margin: Margin, net: Circuit, target: np.ndarray, label: int) -> float:
     """(1 - lead / M)^2: 0 if the margin is kept, 1 for a tie, and 4 at most."""
-    t_c, t_r = _finish(margin, net, label)
+    t_c, t_r = _first_spikes(net, label)
     return min(max(1 - (t_r - t_c) / margin.lead, 0.0), 2.0) ** 2
 
 
 @inline
 def set_targets(margin: Margin, net: Circuit, label: int) -> int:
     """Fill `margin.target`, and return its length; 0 if the margin is kept."""
-    t_c, t_r = _finish(margin, net, label)
+    t_c, t_r = _first_spikes(net, label)
     if t_r - t_c >= margin.lead:
         return 0
-    target, spikes, count = margin.target, output_spikes(net), 0
-    for o in range(len(margin.fired_at)):
-        t_o = margin.fired_at[o]
+    target, count = margin.target, 0
+    for o in range(net.size[-1]):
+        train = train_of(output_spikes(net), o)
+        t_o = first_step(train, net.steps)
         wanted = t_c + margin.lead if t_o == t_r else t_o
         wanted = max(t_r - margin.lead, 0) if o == label else wanted
         if wanted < net.steps:
             target[count, STEP], target[count, NEURON] = wanted, o
             count += 1
-        for later in train_of(spikes, o):
+        for later in train:
             if later > max(t_o, wanted):
                 target[count, STEP], target[count, NEURON] = later, o
                 count += 1
     return count
 
 
-@inline
-def winner(margin: Margin, net: Circuit, neuron: Any) -> int:
+@implements(answer_of, Margin)
+def _winner(margin: Margin, net: Circuit, neuron: Any, targets: SpikeSets) -> int:
     """The first to fire. The highest potential decides a tie, or if none fires."""
-    _, first = _finish(margin, net, np.int64(-1))
-    best, tied = 0, 0
-    for o in range(len(margin.fired_at) - 1, -1, -1):
-        if margin.fired_at[o] == first:
+    _, first = _first_spikes(net, np.int64(-1))
+    spikes, best, tied = output_spikes(net), 0, 0
+    for o in range(net.size[-1] - 1, -1, -1):
+        if first_step(train_of(spikes, o), net.steps) == first:
             best, tied = o, tied + 1
     if tied > 1:
         traced_pass(net, neuron, margin.potentials)
         reached, highest = first - net.spike_lag, -np.inf
         for step in range(net.steps) if first == net.steps else range(reached, reached + 1):
             u = of_layer(net, margin.potentials[step], len(net.size) - 1)
-            for o in range(len(margin.fired_at)):
-                if margin.fired_at[o] == first and u[o] > highest:
+            for o in range(net.size[-1]):
+                if u[o] > highest and first_step(train_of(spikes, o), net.steps) == first:
                     best, highest = o, u[o]
     return best

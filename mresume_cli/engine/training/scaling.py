@@ -5,24 +5,16 @@ weights divided by 1 + f. One that fired too much is treated likewise with -f.
 """
 
 import math
-from typing import Literal, NamedTuple, Self
+from typing import Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from mresume_cli.engine.compiled.circuit import Circuit, spikes_of
-from mresume_cli.engine.compiled.kernels import inline, kernel
+from mresume_cli.engine.compiled.kernels import Constants, constants_of, inline, kernel
 from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron, scale_by_sign
 from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import NEURON
-
-
-class ScalingConstants(NamedTuple):
-    factor: float
-    bounds: np.ndarray  # fewest and most spikes, for each layer
-    per_iteration: bool
-    counts: np.ndarray  # of each neuron, since it was last scaled
-    gain: np.ndarray
 
 
 class Scaling(Settings):
@@ -65,17 +57,21 @@ class Scaling(Settings):
                 raise ValueError(f"{layer}_max ({most:g}) is below {layer}_min ({fewest:g})")
         return self
 
-    def constants(self, net: Circuit) -> ScalingConstants:
-        bounds = np.empty((len(net.size), 2))
+    def constants(self, net: Circuit) -> Constants:
+        bounds = np.empty((len(net.size), 2))  # fewest and most spikes, for each layer
         bounds[:] = self.hidden_min, math.inf if self.hidden_max is None else self.hidden_max
         bounds[-1] = self.output_min, math.inf if self.output_max is None else self.output_max
-        return ScalingConstants(
-            self.factor, bounds, self.every == "iteration", per_neuron(net), per_neuron(net) + 1
+        return constants_of(
+            factor=self.factor,
+            bounds=bounds,
+            per_iteration=self.every == "iteration",
+            counts=per_neuron(net),  # of each neuron, since it was last scaled
+            gain=per_neuron(net) + 1,
         )
 
 
 @inline
-def count_spikes(scaling: ScalingConstants, net: Circuit) -> None:
+def count_spikes(scaling: Constants, net: Circuit) -> None:
     for layer in range(1, len(net.size)):
         first, spikes = net.first_neuron[layer], spikes_of(net, layer)
         for spike in range(len(spikes)):
@@ -83,7 +79,7 @@ def count_spikes(scaling: ScalingConstants, net: Circuit) -> None:
 
 
 @kernel
-def scale(scaling: ScalingConstants, net: Circuit, presentations: int) -> None:
+def scale(scaling: Constants, net: Circuit, presentations: int) -> None:
     """Scale the neurons whose mean count over `presentations` is out of range; clear the counts."""
     for layer in range(1, len(net.size)):
         fewest = scaling.bounds[layer, 0] * presentations

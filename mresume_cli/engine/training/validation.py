@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit
-from mresume_cli.engine.distance import Metric
 from mresume_cli.engine.responses import UNUSED_NOISE, summed_responses
 from mresume_cli.engine.spikes import Patterns
+from mresume_cli.engine.training.margin import Metric
 
 _FEWEST_TO_JUDGE_BY = 8
 
