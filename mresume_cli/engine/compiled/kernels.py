@@ -70,6 +70,9 @@ class _Whole(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if "_run_wide_block" in function.name:  # the hottest loop keeps its own registers
+                function.add_function_attribute("noinline")
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
         passes = llvm.create_pass_builder(self._codegen._tm, options)

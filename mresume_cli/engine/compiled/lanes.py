@@ -185,6 +185,16 @@ def sqrt(_: Any, lanes: Any) -> Any:
     return lanes(lanes), _lane_by_lane(emit)
 
 
+def filled(like: Lanes, value: float) -> Lanes:
+    """`value` in each lane of a block as wide as `like`; just `value` if that is a number."""
+    return value
+
+
+type_callable(filled)(lambda context: lambda like, value: like)
+lower_builtin(filled, _LanesType, types.Float)(_lane_by_lane(lambda builder, like, value: value))
+lower_builtin(filled, types.Float, types.Float)(lambda context, builder, _, arguments: arguments[1])
+
+
 def _zeros(width: int) -> Any:
     def zeros(_: Any) -> Any:
         block = _LanesType(width // VECTOR)

@@ -15,7 +15,7 @@ from typing import Literal
 
 import numpy as np
 
-from mresume_cli.engine.compiled.lanes import Lanes, Mask, where
+from mresume_cli.engine.compiled.lanes import Lanes, Mask, filled, where
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
@@ -56,7 +56,7 @@ class SRM(NeuronModel):
             "recovery": math.exp(-dt / self.tau_r),
             "lowest_barrier": self.threshold / unit,
             "peak": 1 / unit,  # the largest `psp` that a `current` of 1 can cause
-            "summed": float(self.afterpotential == "summed"),
+            "summed": self.afterpotential == "summed",
         }
 
     def at_rest(self) -> State:
@@ -72,7 +72,9 @@ class SRM(NeuronModel):
     def reset(self, state: State) -> State:
         """The barrier rises by the threshold: from where it is if summed, else from its lowest."""
         current, psp, barrier = state
-        return current, psp, barrier * self.summed + self.lowest_barrier * (2 - self.summed)
+        if self.summed:  # a branch is quicker here than one formula for both
+            return current, psp, barrier + self.lowest_barrier
+        return current, psp, filled(barrier, 2 * self.lowest_barrier)
 
     def potential(self, state: State) -> Lanes:
         _, psp, barrier = state
