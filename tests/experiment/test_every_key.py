@@ -66,15 +66,17 @@ STOPPING_TESTS = {
 STARTS = {"iris": "iris", "spike_train_xor": "spike_train_xor", "teacher": "capacity"}
 SMALL = {
     "teacher": {"task.patterns": 3, "task.inputs": 20, "task.max_target_spikes": 40},
-    "random_targets": {"task.patterns": 3, "task.inputs": 20},
-    "timed_classes": {"task.patterns": 6, "task.inputs": 20, "task.classes": 3},
+    "random_targets": {"task.patterns": 3, "task.inputs": 20, "task.span": 80},
+    "timed_classes": {"task.patterns": 6, "task.inputs": 20, "task.classes": 3, "task.span": 80},
     "table": {"task.file": "table.csv"},
     "spikes": {"task.file": "spikes.csv"},
 }
+# Few patterns, as each trial measures their activity some twenty times to scale its weights.
+FIXED = {"training.margin": None, "task.test_fraction": 0.8}
 SCENARIOS = {
     **{task: {"task.name": task} for task in CHOICES["task"]},
-    "table, fixed targets": {"task.name": "table", "training.margin": None},
-    "spikes, fixed targets": {"task.name": "spikes", "training.margin": None},
+    "table, fixed targets": {"task.name": "table"} | FIXED,
+    "spikes, fixed targets": {"task.name": "spikes"} | FIXED,
     "spikes, given targets": {"task.name": "spikes", "task.file": "list.csv"},
 }
 
@@ -87,7 +89,7 @@ def data(tmp_path, monkeypatch):
     pd.DataFrame({"x": values[:, 0], "y": values[:, 1], "label": labels}).to_csv(
         "table.csv", index=False
     )
-    rows = [(n, i, rng.uniform(0, 100), labels[n]) for n in range(24) for i in [*range(8)] * 2]
+    rows = [(n, i, rng.uniform(0, 100), labels[n]) for n in range(18) for i in [*range(8)] * 2]
     columns = ["pattern", "neuron", "time_ms", "label"]
     pd.DataFrame(rows, columns=columns).to_csv("spikes.csv", index=False)
     for n in range(4):
