@@ -1,7 +1,6 @@
 """The keys that say how to read a file, and the recipe that a model keeps of its own reading."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any, Generic, Literal, Self, TypeAlias, TypeVar
 
 from pydantic import field_validator, model_validator
@@ -53,15 +52,7 @@ class ReadingKeys(FileFormat):
     )
     @classmethod
     def _one_name_needs_no_list(cls, value: Any) -> Any:
-        names = value if isinstance(value, list | tuple) else [value]
-        return tuple(str(name) if type(name) is int else name for name in names)
-
-    @field_validator(
-        "label", "time", "count", "onset", "end", "trial_table", mode="before", check_fields=False
-    )
-    @classmethod
-    def _as_text(cls, value: Any) -> Any:
-        return str(value) if type(value) is int or isinstance(value, Path) else value
+        return (value,) if isinstance(value, str) else value
 
     def columns(self, role: str) -> Columns:
         """Those that the key `role` names."""

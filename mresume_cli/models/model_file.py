@@ -161,5 +161,6 @@ def load_model(path: Path | str) -> Model:
         network.patterns([[[]] * network.sizes[0]], stored.targets, [0])  # checks the targets
     except ValueError as error:
         raise InputError(f"{path}: damaged: {error}") from None
-    stated = {name: getattr(stored, name) for name in Model._fields[1:]}
-    return Model(network, **stated | {"recipe": stored.recipe or _implied_recipe(stored.encoding)})
+    parts = {name: getattr(stored, name) for name in Model._fields[1:]}
+    parts["recipe"] = stored.recipe or _implied_recipe(stored.encoding)
+    return Model(network, **parts)

@@ -12,7 +12,10 @@ from mresume_cli.data.spikes.reading import Events, SpikeSet
 from mresume_cli.data.summary import ReadSummary
 from mresume_cli.engine.arguments import as_list, as_ms, as_trains
 from mresume_cli.errors import InputError
+from mresume_cli.experiment.schema import TEXT_KEYS
 from mresume_cli.tasks.parts.coding import trains_of
+
+_AS_TEXT = {key.removeprefix("task.") for key in TEXT_KEYS}
 
 
 def read_spikes(path: str | Path, **keys: Any) -> tuple[list[list[np.ndarray]], np.ndarray | None]:
@@ -28,6 +31,9 @@ def read_spikes(path: str | Path, **keys: Any) -> tuple[list[list[np.ndarray]], 
     >>> X[0], y.tolist()
     ([array([10.]), array([50.])], ['left', 'right'])
     """
+    for key in keys.keys() & _AS_TEXT:  # a column's number, or a path
+        value = keys[key]
+        keys[key] = [*map(str, value)] if isinstance(value, list | tuple) else value and str(value)
     data = load_spikes(os.path.expanduser(path), SpikeKeys(**keys), for_training=False)
     trains = [trains_of(events, data.recipe.inputs) for events in data.inputs]
     return trains, np.array(data.labels) if data.labels else None

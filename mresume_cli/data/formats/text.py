@@ -267,7 +267,7 @@ def decimal_in_table(text: Text, reading: Reading) -> Decimal | None:
     if reading.keys.decimal or max(marks) < 0:
         return reading.keys.decimal or "point"
     start = max(text.rows[0].line, content.count(b"\n", 0, min(n for n in marks if n >= 0)) + 1)
-    points, commas, ambiguous = set(), set(), False  # labels repeat, and so count once
+    points, commas, ambiguous = set[str](), set[str](), False  # a repeated label counts once
     for count, row in enumerate(islice(split_rows(content, text.delimiter, start), 10**5)):
         for cell in (cell for cell in row.cells if "." in cell or "," in cell):
             with_point, with_comma = to_number(cell, "point"), to_number(cell, "comma")

@@ -1,6 +1,7 @@
 """A set of patterns for a network: times in ms within the window, and neurons as its inputs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -221,8 +222,8 @@ def read_spike_set(path: Path, keys: SpikeKeys, trained: SpikeRecipe | None = No
     inputs, targets, outputs = _to_events(patterns, recipe, reading), None, 0
     if paths := [each.target for each in patterns if each.target]:
         wanted = read_spike_files(paths, Reading(keys, recipe, summary).without("label", "ignore"))
-        as_outputs, outputs_reading = _new_recipe(wanted, keys), Reading(keys, None, summary)
-        targets = _to_events([Pattern("", None, r) for r in wanted], as_outputs, outputs_reading)
+        as_outputs, reading = _new_recipe(wanted, keys), replace(reading, recipe=None)
+        targets = _to_events([Pattern("", None, each) for each in wanted], as_outputs, reading)
         outputs = as_outputs.inputs
     labels = [each.label for each in patterns if each.label] or None
     summary.samples, summary.inputs = len(inputs), recipe.inputs
