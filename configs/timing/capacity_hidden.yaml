@@ -1,7 +1,7 @@
 title: The same test with 128 hidden neurons, learning and frozen
 extends: capacity.yaml
 trials: 5
-network: {hidden: 128}
+network: {hidden: 128, dt: 0.5} # the usual step, for speed
 variants:
   filt: {}
   filt, frozen: {learning.hidden_rate: 0}
