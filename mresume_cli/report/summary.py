@@ -59,6 +59,7 @@ def shown_measures(results: Results) -> list[Measure]:
     """Those with a value, in the order that people see: the result leads, beside its baseline."""
     measured = {name for record in results.records for name in record} - {SCORED.name}
     shown = [each for each in results.measures if each.name in measured or not measured]
+    shown = [each for each in shown if each.heading]
     if is_paper_style(results):
         return [ITERATIONS, *shown]
     if is_timing(results):

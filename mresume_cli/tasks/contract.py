@@ -28,7 +28,7 @@ class Measure(NamedTuple):
     """
 
     name: str
-    heading: str
+    heading: str  # without one, it is only in CSV and JSON
     successful_only: bool = True
 
 

@@ -205,8 +205,10 @@ class OwnSpikes(SpikeKeys, Classification):
 
     def own_measures(self) -> list[Measure]:
         timing = TIMING_MEASURES + [HELD_OUT] * bool(self.test_fraction)
-        return [*super().own_measures(), TRAIN_ERROR, *(timing if self._data.targets else [])]
+        accuracies = super().own_measures()
+        if not self.has_classes():
+            accuracies = [each._replace(heading="") for each in accuracies]
+        return [*accuracies, TRAIN_ERROR, *(timing if self._data.targets else [])]
 
     def measure(self, trial: Trial) -> dict[str, float]:
-        accuracies = super().measure(trial) if self.has_classes() else {}
-        return {TRAIN_ERROR.name: trial.record["mean_error"]} | accuracies
+        return {TRAIN_ERROR.name: trial.record["mean_error"]} | super().measure(trial)

@@ -101,7 +101,7 @@ def test_train_and_predict_report_what_the_saved_network_does(mresume):
     assert float(row["untrained_correlation"]) + 0.3 < c == pytest.approx(float(row["correlation"]))
     error = sum(van_rossum(fired, np.floor(2 * target + 0.5) / 2) for fired, target in pairs)
     assert float(row["train_error"]) == pytest.approx(error / 4)
-    assert row["train_accuracy"] == ""  # the column stays
+    assert float(row["train_accuracy"]) > 0  # the column stays, though people are not shown it
     assert not Path("m/confusion.png").exists() and Path("m/timing.png").exists()
     assert "correlation" in Path("m/learning_curve.csv").read_text().splitlines()[0]
 

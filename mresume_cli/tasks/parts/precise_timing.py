@@ -27,8 +27,8 @@ _SPIKES_PER_LAYER = 150  # target spikes of one output that the default hidden l
 _MOST_HIDDEN = 8  # times the default
 _SPIKES_IN_REACH = 8  # input spikes that the delays should span, on average
 _MOST_DELAYS = 16
-_FEWEST_ITERATIONS = 100
-_WORK = 6e10  # synaptic events and neuron steps: about 20 s
+_FEWEST_ITERATIONS = 50
+_WORK = 2e10  # synaptic events and neuron steps of all iterations: at most about 20 s
 
 
 def responses_to(network: Network, patterns: Patterns, trial_data: TrialData) -> Iterator[Response]:
