@@ -162,7 +162,7 @@ def session_rows(spikes: int = 10_000_000) -> list[list[str]]:
         write_session(folder := Path(name), spikes)
         for file, (library, read) in libraries.items():
             path = folder / file
-            keys = {} if path.suffix else {"trial_table": folder / "trials.csv", "stop": 1000}
+            keys = {} if path.suffix else {"trial_table": f"{folder}/trials.csv", "stop": 1000}
             both = partial(read_spike_set, path, SpikeKeys(**keys)), partial(read, path)
             ours, theirs = np.min([[*map(cpu_seconds, both)] for _ in range(3)], axis=0)
             sets = [f"--set=task.{key}={value}" for key, value in keys.items()]
