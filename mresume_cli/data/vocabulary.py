@@ -23,8 +23,14 @@ _OTHER_QUANTITIES = (
 )
 _STATEMENT = re.compile(
     r"(?i)(?:times?(?: ?stamps?)?|\bt(?![a-z])|\bunits?)"  # the subject,
-    r"(?: *[/_:=](?:in_)?| (?:is|are)(?! in\b)|[^,;]*?(?:(?:, *|\b)in |[(\[]))"  # a link,
-    r" *([^\W\d_]+)\b(?!\)?(?:/| *[:=]| of| per| *\d))"  # and a unit that has no value
+    r"(?: *[/_:=](?:in_)?| (?:is|are)|[^,;]*?(?:\bin |[(\[])"  # a link, near or far,
+    r"|.*?(?:[,;]|\b(?:and|line|row|neuron))(?: all| given| measured)* (?:in |[(\[]))"
+    rf" *({'|'.join([*_UNITS.values(), _OTHER_UNITS])})\b"  # and a unit
+    r"(?!\)?(?:/| *[:=]| per m?s|( of)? *\d))"  # that has no value
+)
+_OF_SPIKE_TIMES = re.compile(
+    r"(?i)spike[ _]?time|(^|[#,;:.]|\b(all|the|event))\W*(time ?stamps?|times?|t|units?)"
+    r"([ _](units?|is|are|given|measured))*( in |[ _]?[/_:=(\[])"
 )
 _NUMBERED = "s?(ids?|idx|ind|index|indices|n|no|nr|num|number|name)?"
 _OF_TIME = f"(times?)?(in)?({'|'.join(_UNITS.values())})?"
@@ -121,10 +127,14 @@ def names_events(names: list[str]) -> bool:
 def unit_in_prose(texts: Sequence[str]) -> str | None:
     """The unit in a remark that states it, as `times in s` does and `run time (s): 2` does not."""
     for text in reversed(texts):
-        for word in _STATEMENT.findall(re.sub(_OTHER_QUANTITIES, ";", text[:_LONGEST])):
-            if unit := unit_named(word) or ("?" if re.fullmatch(_OTHER_UNITS, word) else None):
-                return unit
+        if stated := _STATEMENT.search(re.sub(_OTHER_QUANTITIES, ";", text[:_LONGEST])):
+            return unit_named(stated[1]) or "?"
     return None
+
+
+def speaks_of_spike_times(texts: Sequence[str]) -> bool:
+    """Plainly, in a remark that gives a unit: `time to peak in s` may be about something else."""
+    return any(unit_in_prose([t]) and _OF_SPIKE_TIMES.search(t[:_LONGEST]) for t in texts)
 
 
 def time_comes_first(remarks: list[str]) -> bool | None:

@@ -49,6 +49,14 @@ def folder(write):
         ("spike times relative to onset (s)", "s"),
         ("times in s, 20 trials", "s"),
         ("Timestamps are given in microseconds", "us"),
+        ("times are given in seconds", "s"),
+        ("time: measured in µs", "us"),
+        ("times in seconds of each neuron", "s"),
+        ("one time (s) per line", "s"),
+        ("times taken in samples per second", None),
+        ("spike times, sorted by neuron, given in seconds", "s"),
+        ("spike times, one train per line (s)", "s"),
+        ("spike times; ITI in seconds", None),
         ("units = seconds", "s"),
         ("t/s", "s"),
     ],
@@ -57,7 +65,43 @@ def test_only_a_statement_of_the_unit_gives_it(comment, unit):
     assert unit_in_prose([f"# {comment}"]) == unit
 
 
-@pytest.mark.parametrize(("name", "zeros"), [("count", True), ("n_spikes", False), ("k", True)])
+@pytest.mark.parametrize(
+    ("comment", "is_plain"),
+    [
+        ("time to peak measured in s", False),
+        ("travel times in s", False),
+        ("units sorted in seconds flat", False),
+        ("spike times relative to onset (s)", True),
+        ("4 neurons, times are given in seconds", True),
+        ("time unit: s", True),
+    ],
+)
+def test_a_unit_from_a_loose_comment_is_warned_of(folder, inspect, as_trained, comment, is_plain):
+    data, warnings = as_trained(folder(f"# {comment}\n"))
+    assert data.recipe.time_unit == "s"
+    assert ("going by a comment; see task.time_unit" in warnings) != is_plain
+    data, warnings = (inspect if is_plain else as_trained)("set", "time_unit=ms")
+    assert (sorted(trains_of(data)), warnings) == (sorted(TRAINS), "")
+
+
+@pytest.mark.parametrize(
+    "top", ["# 4 neurons, spike times in ms", "#trial 3 of neuron times", "% made by our rig"]
+)
+def test_a_remark_is_no_header_though_it_names_neurons_or_has_a_word_for_each_spike(
+    folder, as_trained, top
+):
+    assert sorted(trains_of(as_trained(folder(top + "\n"))[0])) == sorted(TRAINS)
+
+
+def test_a_sentence_is_no_header_above_as_many_whole_numbers(write, as_trained):
+    trains = [[11, 36, 40, 52, 106], [41, 42, 75, 79, 140], [25, 34, 71, 84, 119]]
+    for name in ("set/a/1.txt", "set/b/1.txt"):
+        write(name, "# time for each neuron here\n" + lines(trains))
+    assert trains_of(as_trained("set")[0]) == [trains, trains]
+
+
+@pytest.mark.parametrize("zeros", [True, False])
+@pytest.mark.parametrize("name", ["count", "n_spikes", "k"])
 def test_binned_counts(write, as_trained, name, zeros):
     bins = SPIKES.assign(time_ms=SPIKES.time_ms // 20 * 20).groupby(["trial", "unit", "time_ms"])
     counts = bins.size().unstack(fill_value=0).stack() if zeros else bins.size()
@@ -178,6 +222,11 @@ def test_categories(write, as_trained):
     with pytest.raises(InputError, match=r"'5more'.*task.keep"):
         as_trained("t.csv")
     assert as_trained("t.csv", "keep=doors")[0].values[:3].tolist() == np.eye(3).tolist()
+    write("t.csv", table(doors=["2", "3", "5more"], smooth=[*"yn"], label=[*"ab"]))
+    assert as_trained("t.csv")[0].values[:2].tolist() == [[1, 0, 0, 0, 1], [0, 1, 0, 1, 0]]
+    write("t.csv", table(doors=[*"23" * 11, "4", "4o"], smooth=[*"yn"], label=[*"ab"]))
+    with pytest.raises(InputError, match="'4o' is not a finite number"):
+        as_trained("t.csv")
 
 
 @pytest.mark.parametrize(

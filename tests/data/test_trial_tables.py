@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.io import savemat
 
 from mresume_cli import read_spikes
 from mresume_cli.data.spikes.trials import _spikes_between
@@ -44,6 +45,13 @@ def test_a_recording_in_any_order(write, as_trained, order):
     data, warnings = as_trained(write("spikes.csv", rows.to_csv(index=False)), *WINDOW)
     assert (trains_of(data), data.labels, warnings) == (TRAINS, LABELS, "")
     assert data.summary.omissions() == ["spikes outside the trials: 3"]
+
+
+def test_a_cell_array_holds_a_unit_in_each_cell(write, as_trained):
+    cells = SESSION.groupby("unit")["time (s)"].apply(np.array).to_numpy()
+    write("units.mat", lab.saved(lambda file: savemat(file, {"spike_times": cells})))
+    data, warnings = as_trained("units.mat", "time_unit=s", *WINDOW)
+    assert (trains_of(data), data.labels, warnings) == (TRAINS, LABELS, "")
 
 
 def test_many_runs_of_times_are_sorted_first():

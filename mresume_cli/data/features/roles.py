@@ -37,6 +37,12 @@ def _names_rows(table: Table, column: int) -> bool:
     return _distinct(table, column) >= min(table.rows, max(int(0.8 * table.rows), 20) + 1)
 
 
+def _is_a_scale(table: Table, column: int) -> bool:
+    """Such as 2, 4 and `more`, or ages as `30-39`: too many are words for a slip of the pen."""
+    few = _distinct(table, column) <= min(_FEW_CLASSES, table.rows / 4)
+    return few and _share(table, column, is_number) < 0.9
+
+
 def _called_id(name: str) -> bool:
     return bool(named("id", [name]) or _ID_ENDING.fullmatch(words_of(name)))
 
@@ -104,8 +110,11 @@ def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
     declared = table.declared_values.keys() & set(columns)
     text = {n for n in columns if n not in declared and not _share(table, n, _LIKE_A_NUMBER) >= 0.5}
     worded = {n for n in columns if n in kept and _share(table, n, is_number) < 1}
-    if not set(columns) - text - worded - declared:  # no column holds numbers
-        worded |= {n for n in text if not _names_rows(table, n) and _distinct(table, n) > 1}
+    others = set(columns) - text - worded - declared
+    if text and all(_is_a_scale(table, n) for n in others):  # no column holds numbers
+        worded |= {
+            n for n in text | others if _distinct(table, n) > 1 and not _names_rows(table, n)
+        }
     categories = declared | {n for n in worded if _distinct(table, n) <= _MOST_VALUES}
     if unused := sorted(text - categories - set(kept)):
         reasons |= dict.fromkeys(unused, "not numbers; task.keep takes it as a category")

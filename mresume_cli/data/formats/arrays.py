@@ -28,13 +28,9 @@ def _column(array: np.ndarray) -> Any:
             return values if (counts == 1).all() else Trains(values.astype(float), counts)
     if array.dtype.kind == "S":
         return np.char.decode(array, errors="replace")
-    return (
-        array.view(np.uint8)
-        if array.dtype == bool
-        else array
-        if array.dtype.kind in "iufU"
-        else None
-    )
+    if array.dtype == bool:
+        return array.view(np.uint8)
+    return array if array.dtype.kind in "iufU" else None
 
 
 def table_of_arrays(path: Path, reading: Reading, arrays: dict[str, np.ndarray]) -> Table:
@@ -56,6 +52,8 @@ def table_of_arrays(path: Path, reading: Reading, arrays: dict[str, np.ndarray])
             f"{path}: columns need one length, but {shown or 'there are none'}; list the other "
             "arrays in task.ignore"
         )
+    if len(columns) == 1 and isinstance(trains := next(iter(columns.values())), Trains):
+        columns["unit"] = np.arange(length(trains)) + 1  # MATLAB's spikes{unit}
     named, vectors = list[tuple[str, Any]](), []
     for name, column in columns.items():
         if getattr(column, "ndim", 1) == 1:

@@ -17,6 +17,7 @@ from mresume_cli.errors import InputError
 
 _DELIMITERS = "\t;|,"  # in order of preference; failing these, any run of blanks
 _ROWS_SAMPLED, _ROWS_JUDGED, _CELLS_JUDGED = 100, 30, 200
+_OF_SENTENCES = {"of", "the", "are", "not", "over", "for", "with", "each", "from"}
 
 
 class Row(NamedTuple):
@@ -36,7 +37,10 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith("#") and not any(map(is_number, self.cells[1:2]))
+        """Unlike a row of data whose first cell is `#1`."""
+        if not self.cells[0].startswith("#"):
+            return False
+        return not any(map(is_number, self.cells[1:2])) or not _OF_SENTENCES.isdisjoint(self.cells)
 
 
 class Text(NamedTuple):
@@ -56,7 +60,8 @@ class Text(NamedTuple):
 
     @property
     def header_in_comment(self) -> bool:
-        return bool(self.header and self.titles and self.header.line == self.titles[-1].line)
+        comments = [row.line for row in self.sampled if row.cells[0].startswith("#")]
+        return bool(self.header and self.header.line in comments)
 
     def sample(self, column: int) -> list[str]:
         return [row.cell(self.places[column]) for row in self.rows]
@@ -208,7 +213,8 @@ def _header_in_comment(
     names = Row(comment.line, cells if split_alike else words)
     if not comment.cells[0].startswith("#") or len(names.filled) != len(rows[0].filled):
         return None
-    if _starts_with_words(rows) or _are_known_names(rows[0].cells, reading) or "of" in names.cells:
+    is_sentence = not split_alike and any(w in _OF_SENTENCES or is_number(w) for w in words)
+    if is_sentence or _starts_with_words(rows) or _are_known_names(rows[0].cells, reading):
         return None
     fits = delimiter != " " and len(cells) == len(names.cells)
     stated = reading.keys.header == "present" or _are_known_names(names.cells, reading)

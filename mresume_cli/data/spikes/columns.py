@@ -151,12 +151,12 @@ def _check_unused(table: Table, roles: Roles, column: int, sampled: bool) -> Non
     if measured or named("measurement", name):
         return
     if all(_varies_within(table, roles[role], column) for role in ("pattern", "neuron")):
-        same, either = (
-            " and ".join(map(table.title, naming)),
-            " or task.pattern" * bool(roles["pattern"]),
-        )
-        doubt = f"column {title} tells apart rows with the same {same}"
-        doubt += f". Add it to task.neuron{either}, or list it in task.ignore"
+        same = " and ".join(map(table.title, naming))
+        doubt = f"column {title} tells apart rows with the same {same}. "
+        if values is not None and not roles["count"]:
+            doubt += f"If it holds binned counts, set task.count={name[0]}. Otherwise: "
+        either = " or task.pattern" * bool(roles["pattern"])
+        doubt += f"Add it to task.neuron{either}, or list it in task.ignore"
         if levels <= _MOST_LEVELS:
             raise InputError(f"{table.path}: {doubt}")
         warn(doubt)

@@ -98,6 +98,7 @@ def _lines(text: Text, reading: SpikeReading) -> Lines:
     if (time_first := time_comes_first(remarks)) is not None and lines.table().shape[1] == 2:
         return lines._replace(time_first=time_first, by_remark=True)
     names = titles[-1].cells if titles and not any(_numeric(titles[-1])) else []
+    names = [] if any(re.match(r"[%\d]", name) for name in names) else names  # a remark, or a date
     settled = keys.layout or keys.transpose or keys.header != "detect"
     as_trained = reading.recipe and reading.recipe.layout == "events"
     if len(names) == lines.counts.max(initial=0) > 1 and not (settled or as_trained):

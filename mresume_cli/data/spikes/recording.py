@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mresume_cli.data.keys import Columns, FileFormat, Layout, SpikeReading
-from mresume_cli.data.vocabulary import MS_PER, unit_in_prose
+from mresume_cli.data.vocabulary import MS_PER, speaks_of_spike_times, unit_in_prose
 from mresume_cli.errors import InputError
 
 ALL = slice(None)
@@ -55,7 +55,13 @@ def stated_unit(path: Path, unit: str | None, remarks: Sequence[str], reading: S
     key = reading.keys.time_unit
     if key and unit not in (None, "?", key):
         raise InputError(f"{path}: the header gives times in {unit}, but task.time_unit is {key}")
-    return unit or (None if key else unit_in_prose(remarks))
+    if unit or key:
+        return unit
+    if (unit := unit_in_prose(remarks)) in ("s", "us") and not speaks_of_spike_times(remarks):
+        if reading.recipe and reading.recipe.keys.time_unit:
+            return None
+        reading.summary.warn(f"times are read in {unit}, going by a comment; see task.time_unit")
+    return unit
 
 
 def unit_used(recording: Recording, reading: SpikeReading) -> str | None:
