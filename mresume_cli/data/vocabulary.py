@@ -1,7 +1,8 @@
 """The names that people and programs give to columns and to units of time."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 LABEL_NAMES = ("label", "class", "target", "species", "category")
@@ -155,6 +156,16 @@ def joined_names(line: str) -> str:
         "_",
         line,
     )
+
+
+def spelt_alike(names: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Pairs such as `Yes` and `yes.`, which differ only in case, spacing or punctuation."""
+    spellings: dict[str, str] = {}
+    for name in sorted(names):
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:!").strip("'\" ")
+        first = spellings.setdefault(re.sub(r"(?<=[^\W\d])[\s_-]+(?=\w)", "", plain), name)
+        if first != name:
+            yield first, name
 
 
 def natural_order(text: str) -> list[tuple[int, str]]:

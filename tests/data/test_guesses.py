@@ -180,6 +180,24 @@ def test_labels_that_are_nearly_alike(write, as_trained):
     assert list(as_trained("t.csv", "label_type=text")[0].summary.classes.values()) == [8, 8, 8]
     write("t.csv", table(x=X, label=["high", "high.", "low"]))
     assert "'high' and 'high.' count as different" in as_trained("t.csv")[1]
+    write("t.csv", table(colour=["red", "Red", "blue"], label=["hi", "\uff48\uff49"]))
+    assert re.search("'Red' and 'red' are different.*'hi' and", as_trained("t.csv")[1])
+
+
+@pytest.mark.parametrize(("column", "role"), [("trial", "pattern"), ("unit", "neuron")])
+def test_a_word_among_the_numbers_of_trials_or_neurons(write, as_trained, column, role):
+    rows = SPIKES.astype(str)
+    rows.loc[60, column] = "oops"
+    warnings = as_trained(write("t.csv", rows.to_csv(index=False)))[1]
+    assert f"'oops' is no number, unlike most, but is taken to name a {role}" in warnings
+
+
+def test_a_sheet_whose_last_column_is_mostly_empty(write, as_trained):
+    book = openpyxl.Workbook()
+    for row in [["x", "y", "label"], [1, 2, "a"], *([x, x] for x in X)]:
+        book.active.append(row)
+    with pytest.raises(InputError, match=r"row 3, column 3 \('label'\): the value is missing"):
+        as_trained(write("t.xlsx", saved(book.save)))
 
 
 def merged_cells(file):

@@ -12,7 +12,7 @@ from mresume_cli.data.keys import Reading, TableKeys, TableRecipe
 from mresume_cli.data.numbers import MISSING_WORDS, label_key
 from mresume_cli.data.summary import ReadSummary, abridged
 from mresume_cli.data.table import Table
-from mresume_cli.data.vocabulary import LABEL_NAMES, natural_order
+from mresume_cli.data.vocabulary import LABEL_NAMES, natural_order, spelt_alike
 from mresume_cli.errors import InputError
 
 _ADVICE = "; task.ignore leaves a column out, and task.keep takes it as a category"
@@ -33,6 +33,8 @@ def _new_recipe(table: Table, keys: TableKeys) -> TableRecipe:
     for column in categories:
         table.lookup(name := table.names[column])  # refuses a name that two columns have
         present = sorted(set(table.words(column).names) - MISSING_WORDS, key=natural_order)
+        if alike := [f"{one!r} and {other!r}" for one, other in spelt_alike(present)]:
+            table.summary.warn(f"in column {name!r}, {abridged(alike, 3)} are different values")
         values[name] = (*dict.fromkeys(table.declared_values.get(column, []) + present),)
     settled = {"columns": table.names, "features": features, "label": label, "categories": values}
     return TableRecipe.model_validate({"keys": keys, "found": table.found, **settled})

@@ -28,12 +28,13 @@ def as_text(path: Path, content: bytes) -> bytes:
         for letters, top, bottom in _MERGED.findall(archive.read(sheet._worksheet_path)):
             column = openpyxl.utils.column_index_from_string(letters.decode()) - 1
             merged.setdefault(int(top), []).append((column, int(bottom)))
-        held: dict[int, tuple[int, object]] = {}
+        held, width = dict[int, tuple[int, object]](), 0
         for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
             cells = dict(enumerate(row))
             held |= {column: (last, cells.get(column)) for column, last in merged.get(number, [])}
             cells |= {column: value for column, (last, value) in held.items() if number <= last}
-            writer.writerow(map(cells.get, range(max(cells, default=-1) + 1)))
+            width = max(width, max(cells, default=-1) + 1)  # a sheet stores no empty last cells
+            writer.writerow(map(cells.get, range(width)))
             check_size(path, max(text.tell(), number * 128))  # a sheet has 2**20 rows at most
     if others:
         logger.warning(f"{path}: only the first sheet, {sheet.title!r}, is read.")

@@ -162,6 +162,13 @@ def _check_unused(table: Table, roles: Roles, column: int, sampled: bool) -> Non
         warn(doubt)
 
 
+def _warn_of_odd_names(table: Table, role: str, names: list[str]) -> None:
+    """A cell such as `#REF!` among numbers would make a trial or a neuron of its own."""
+    odd = [name for name in names if name and not re.fullmatch(r"[-\d./]+", name)]
+    if 0 < len(odd) <= len(names) / 4:
+        table.summary.warn(f"{odd[0]!r} is no number, unlike most, but is taken to name a {role}")
+
+
 def _neuron_ids(table: Table, neurons: Words, column: int, used: np.ndarray) -> list[Any]:
     """Numbers if all are, and otherwise names. None for one whose rows are all left out."""
     present = set(neurons.names if used.all() else neurons.listed(used))
@@ -226,6 +233,8 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
         raise InputError(f"{table.path}: a train in column {table.title(time)} has a missing time")
     _place_the_rest(table, roles)
     neurons, patterns = _names(table, roles["neuron"]), _names(table, roles["pattern"])
+    _warn_of_odd_names(table, "neuron", neurons.names)
+    _warn_of_odd_names(table, "pattern", patterns.names)
     # A row with neither a neuron nor a time stands for a pattern without spikes.
     silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(times))
     numeric = roles["onset"] + roles["offset"] + roles["count"] + [time] * (not trains)

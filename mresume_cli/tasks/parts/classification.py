@@ -2,13 +2,12 @@
 
 import logging
 import math
-import re
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
 
-from mresume_cli.data.vocabulary import natural_order
+from mresume_cli.data.vocabulary import natural_order, spelt_alike
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.validation import stratified_split
@@ -37,13 +36,8 @@ def class_problems(key: str, where: str, labels: Sequence[str]) -> Iterator[Prob
         yield key, f"{where} holds {len(classes):,} classes, over the limit of {MAX_CLASSES:,}"
     elif len(classes) > max(len(labels) / 2, 20):
         yield key, f"{where} holds {len(classes)} values in {len(labels)} rows: not a class column"
-    spellings: dict[str, str] = {}
-    for name in sorted(classes):
-        plain = re.sub(
-            r"(?<=[^\W\d])[\s_-]+(?=\w)", "", name.casefold().rstrip(".,;:!").strip("'\" ")
-        )
-        if (other := spellings.setdefault(plain, name)) != name:
-            logger.warning(f"{where}: {other!r} and {name!r} count as different classes.")
+    for one, other in spelt_alike(classes):
+        logger.warning(f"{where}: {one!r} and {other!r} count as different classes.")
 
 
 def window_for_margin(input_ends: float, settings: TrialSettings) -> float:
