@@ -40,6 +40,7 @@ from mresume_cli.engine.neurons.compiling import advance, at_rest, may_yet_fire,
 # number of times. Then how many entries of `net.firings` are filled.
 History = tuple[Any, Any, Any]
 
+_LANES = max(WIDE, NARROW)  # with SSE2, the narrow block is the wider
 _ONE, _TWO = uint64(1), uint64(2)
 _BUSY = 0.05  # spikes of a block in a step, beyond which asking whether it fired costs too much
 
@@ -68,7 +69,7 @@ def _fire(
         elif fired:
             state = reset(neuron, state, mask_of(fired, above))
         odd ^= fired
-        net.firings[firings] = step << WIDE | fired
+        net.firings[firings] = step << _LANES | fired
         firings += uint64(fired != 0)
     net.odd_before[uint64(step + net.refractory)] = odd
     return state, (is_above, odd, firings)
@@ -86,10 +87,10 @@ def _record(
     firings: np.ndarray, first: int, neurons: int, lag: int, steps: int, spikes: np.ndarray
 ) -> Any:
     """Turn `firings`, each a step above a bit per lane, into packed `spikes`; count them."""
-    real_lanes = (1 << (WIDE if neurons - first > WIDE else neurons - first)) - 1
+    real_lanes = (1 << (_LANES if neurons - first > _LANES else neurons - first)) - 1
     count = uint64(0)
     for index in range(len(firings)):
-        step = (firings[index] >> WIDE) + lag
+        step = (firings[index] >> _LANES) + lag
         fired = firings[index] & real_lanes if step < steps else 0
         while True:
             for _ in range(2):  # cheaper than asking whether there is a second
