@@ -76,5 +76,6 @@ def test_sweep_examples_are_valid(mresume):
     text = "\n".join([experiments.sweep.help, *(page.read_text() for page in PAGES)])
     examples = re.findall(r"(?m)^ *mresume (sweep (?:xor|iris).*)", text)
     assert len(examples) > 5
+    Path("examples").symlink_to(ROOT / "examples")
     for example in examples:
         assert mresume("", *shlex.split(example, comments=True), "--dry-run").code == 0, example
