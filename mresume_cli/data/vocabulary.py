@@ -17,15 +17,15 @@ _UNITS = {
 }
 _OTHER_UNITS = "min|minutes?|h|hours?|ns|nanoseconds?"
 _OTHER_QUANTITIES = (
-    r"(?i)((sim\w*|run|wall|total|cpu|trial|record(ing)?|reaction|response|rise|decay|start|stop"
+    r"(?i)((sim\w*|run|wall|total|cpu|reaction|response|rise|decay|start|stop"
     r"|end|onset|stim\w*|dead|elapsed|refractory)[ _]?time|time[ _]?(step|const|res|limit)"
     r"|\b(duration|length|(firing|sampling|spike) rate|interval|period|width|delay|latency)"
     r"(?=s? *(in\b|[(\[])))[^,;]*"
 )
 _STATEMENT = re.compile(
-    r"(?i)(?:times?(?: ?stamps?)?|\bt(?![a-z])|\bunits?)"  # the subject,
+    r"(?i)(?:times?(?: ?stamps?)?|\bt(?![a-z])|(?<![a-z])units?)"  # the subject,
     r"(?: *[/_:=](?:in_)?| (?:is|are)|[^,;]*?(?:\bin |[(\[])"  # a link, near or far,
-    r"|.*?(?:[,;]|\b(?:and|line|row|neuron))(?: all| given| measured)* (?:in |[(\[]))"
+    r"|.*?(?:[,;]|\b(?:and|line|row|neuron) )(?: |all|given|measured)*+(?:in |[(\[]))"
     rf" *({'|'.join([*_UNITS.values(), _OTHER_UNITS])})\b"  # and a unit
     r"(?!\)?(?:/| *[:=]| per m?s|( of)? *\d))"  # that has no value
 )

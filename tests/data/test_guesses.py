@@ -73,7 +73,9 @@ def test_only_a_statement_of_the_unit_gives_it(comment, unit):
         ("units sorted in seconds flat", False),
         ("spike times relative to onset (s)", True),
         ("4 neurons, times are given in seconds", True),
-        ("time unit: s", True),
+        ("recording time in seconds", False),
+        ("time_unit: seconds", True),
+        ("spike times,one row per cell,in seconds", True),
     ],
 )
 def test_a_unit_from_a_loose_comment_is_warned_of(folder, inspect, as_trained, comment, is_plain):
