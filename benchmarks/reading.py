@@ -169,7 +169,7 @@ def session_rows(spikes: int = 10_000_000) -> list[list[str]]:
             command = [sys.executable, "-c", PEAK, path, *sets]
             peak = int(subprocess.run(command, capture_output=True, check=True).stdout.split()[-1])
             times = f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.1f}x"
-            rows.append([path.stem, f"`{library}`", *times, f"{peak / 1024:.0f}"])
+            rows.append([path.stem, library, *times, f"{peak / 1024:.0f}"])
     return rows
 
 

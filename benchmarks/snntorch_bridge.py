@@ -16,9 +16,9 @@ from mresume_cli.report.formats import Table, to_markdown
 from mresume_cli.tasks.parts.precise_timing import scores_of
 from mresume_cli.trials.trial import prepare, run_trial
 
-START = {"rate": 0.03, "hidden_rate": 1, "tau": 3, "slope": 0.5, "tau_loss": 5}
+START = {"rate": 0.08, "hidden_rate": 1, "tau": 3, "slope": 0.5, "tau_loss": 2.5}
 # One key at a time, each tried on the draw that is then timed, which is in snnTorch's favour.
-OTHERS = {"rate": (0.015, 0.08), "slope": (0.2, 1.5), "tau_loss": (2.5,), "hidden_rate": (0.3, 3)}
+OTHERS = {"rate": (0.03, 0.2), "slope": (0.2, 1.5), "tau_loss": (1.5, 5), "hidden_rate": (0.3, 3)}
 SEARCH_ITERATIONS, ITERATIONS = 50, 400
 
 
@@ -69,8 +69,9 @@ def seconds_to_reach(config, wanted):
     """Of a whole trial that is limited to the iterations that it needs; and its C at the end."""
     curve = []
 
-    def observe(network, data, _):
-        curve.append(scores_of(network, data.train, data).correlation)
+    def observe(trial, _):
+        data = trial.trial_data
+        curve.append(scores_of(trial.network, data.train, data).correlation)
 
     run_trial(config.task, config, config.seed, 0, observe)
     if max(curve) < wanted:

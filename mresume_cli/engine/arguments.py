@@ -63,6 +63,8 @@ def is_series(values: Any) -> bool:
 
 def without_unit(name: str, values: Any, unit: str = "") -> Any:
     """Plain numbers in `unit`. A library of units is known by its attributes, and not imported."""
+    if type(values) is np.ndarray and values.dtype.kind in "fiu":  # most calls; the rest is slow
+        return values
     values = values.values if is_series(values) else values
     kind = getattr(getattr(values, "dtype", None), "kind", None)
     if isinstance(values, Sequence) and not isinstance(values, str | bytes):

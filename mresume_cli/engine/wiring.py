@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
@@ -21,20 +22,28 @@ def wiring_of(network: Any) -> Wiring:
     """A `Network`'s settings as they now stand, checked and put on the grid."""
     if not isinstance(network.firing, str) or network.firing not in get_args(Firing):
         raise InputError(f"firing must be one of {get_args(Firing)}, got {network.firing!r}")
-    sizes, m = tuple(network.sizes), network.weights[0].shape[1]
-    dt, duration, firing = network.dt, network.duration, network.firing
-    delays = as_ms("delays", network.delays).tolist()
-    always_crosses = of_kind("neuron", network.neuron, NeuronModel).resets_below_threshold
-    spike_lag = whole("spike_lag", network.spike_lag, 0, limits.MAX_STEPS)
+    return _on_grid(
+        (*network.sizes, network.weights[0].shape[1]),
+        (network.dt, network.duration, network.refractory, *as_ms("delays", network.delays)),
+        network.firing,
+        of_kind("neuron", network.neuron, NeuronModel).resets_below_threshold,
+        whole("spike_lag", network.spike_lag, 0, limits.MAX_STEPS),
+    )
+
+
+@lru_cache(maxsize=64)  # every call of every trial asks
+def _on_grid(
+    shape: tuple[int, ...], times: tuple[float, ...], firing: str, resets: bool, spike_lag: int
+) -> Wiring:
+    sizes, m, (dt, duration, refractory, *delays) = shape[:-1], shape[-1], times
     if dt > duration:
         raise InputError(f"need 0 < dt <= duration, got {dt} and {duration}")
     if len(delays) != m or min(delays) < 0:
         raise InputError(f"delays must be {m} times of 0 or more, one per sub-connection")
     if problems := limits.exceeded(sizes, m, (duration + max(delays)) / dt):
         raise InputError("; ".join(problems))
-    refractory = min(network.refractory, duration)
-    steps, barred, *lags = to_steps([duration, refractory, *delays], dt).tolist()
-    must_cross = not always_crosses and (firing == "crossing" or (firing != "above" and not barred))
+    steps, barred, *lags = to_steps([duration, min(refractory, duration), *delays], dt).tolist()
+    must_cross = not resets and (firing == "crossing" or (firing != "above" and not barred))
     return Wiring(sizes, tuple(lags), float(dt), steps, barred, must_cross, spike_lag)
 
 

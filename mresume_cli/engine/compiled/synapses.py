@@ -140,15 +140,15 @@ def add_product(
         for o in range(len(y)):
             changes = load(y[o], own, zeros) * rate
             for synapse in range(rows):
-                set_row(weights, synapse, row(weights, synapse) + changes * x[synapse, o])
+                set_row(weights, synapse, row(weights, synapse) + changes * x[uint64(synapse), uint64(o)])
         return
     for synapse in range(rows):
         for o in range(len(y)):
-            factor = rate * x[synapse, o]
+            factor, own_y = rate * x[uint64(synapse), uint64(o)], y[uint64(o)]
             if factor != 0:
                 for j in range(start, stop, NARROW):
                     at = synapse * stride + j
-                    change = factor * load(y[o], own + j, zeros)
+                    change = factor * load(own_y, own + j, zeros)
                     store(weights, at, load(weights, at, zeros) + change)
 
 

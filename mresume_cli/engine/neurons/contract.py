@@ -59,7 +59,7 @@ class NeuronModel(Settings):
     def lacks(cls) -> list[str]:
         return ["threshold"] * ("threshold" not in (*cls.model_fields, *dir(cls)))
 
-    def derived(self, dt: float) -> dict[str, float]:
+    def derived(self, dt: float) -> dict[str, Any]:
         """Further numbers for the methods, such as decay factors. Here `self` is the model."""
         return {}
 

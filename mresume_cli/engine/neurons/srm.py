@@ -11,7 +11,7 @@ two recurrences are exact on the grid. The afterpotential is carried as a raised
 """
 
 import math
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -48,7 +48,7 @@ class SRM(NeuronModel):
     def psp_peak_time(self) -> float:
         return self.tau
 
-    def derived(self, dt: float) -> dict[str, float]:
+    def derived(self, dt: float) -> dict[str, Any]:
         decay = math.exp(-dt / self.tau)
         unit = max(math.e * decay * dt / self.tau, 1e-300)  # decay underflows if tau << dt
         return {
@@ -56,7 +56,7 @@ class SRM(NeuronModel):
             "recovery": math.exp(-dt / self.tau_r),
             "lowest_barrier": self.threshold / unit,
             "peak": 1 / unit,  # the largest `psp` that a `current` of 1 can cause
-            "summed": self.afterpotential == "summed",
+            "summed": self.afterpotential == "summed" or None,  # by its type, one branch is compiled
         }
 
     def at_rest(self) -> State:
@@ -72,7 +72,7 @@ class SRM(NeuronModel):
     def reset(self, state: State) -> State:
         """The barrier rises by the threshold: from where it is if summed, else from its lowest."""
         current, psp, barrier = state
-        if self.summed:  # a branch is quicker here than one formula for both
+        if self.summed is not None:
             return current, psp, barrier + self.lowest_barrier
         return current, psp, filled(barrier, 2 * self.lowest_barrier)
 
