@@ -55,10 +55,12 @@ class DelimitedTable(Table):
         """Blanks comments, rows of delimiters, and headers repeated where files were joined."""
         text, delimiter = self._text, re.escape(self._text.delimiter.encode())
         forms = [b"#.*", rb'(?:[ \t"%s]|\xc2\xa0)++' % delimiter]
+        first_bytes = rb'# \t"\xc2\xef' + delimiter  # of such lines, and far quicker to look for
         for row in filter(None, (text.header, text.units)):
             line = next(islice(io.BytesIO(text.content), row.line - 1, None))
             start = re.escape(line.rstrip(b"\n")[:1000])  # a longer pattern is slow to compile
             forms.append(rb"(?:\xef\xbb\xbf)?" + start + b".*" * (len(line) > 1000))
+            first_bytes += re.escape(line[:1])
 
         def blank(line: re.Match[bytes]) -> bytes:
             if line[1] is None or line.start() < self._start:
@@ -72,7 +74,8 @@ class DelimitedTable(Table):
             return b"\n"
 
         lines = rb"\n(%s)(?=\n|\Z)" % b"|".join(forms)
-        if not re.compile(lines).search(text.content, self._start):
+        suspect = re.compile(rb"\n[%s]" % first_bytes).search(text.content, self._start)
+        if not (suspect and re.compile(lines).search(text.content, suspect.start())):
             return text.content
         # A quoted cell is matched only to pass over the lines inside it.
         return re.sub(lines + rb'|"(?<![^\n %s]")(?:[^"]++|"")*+"' % delimiter, blank, text.content)
