@@ -140,7 +140,8 @@ def add_product(
         for o in range(len(y)):
             changes = load(y[o], own, zeros) * rate
             for synapse in range(rows):
-                set_row(weights, synapse, row(weights, synapse) + changes * x[uint64(synapse), uint64(o)])
+                change = changes * x[uint64(synapse), uint64(o)]
+                set_row(weights, synapse, row(weights, synapse) + change)
         return
     for synapse in range(rows):
         for o in range(len(y)):

@@ -56,7 +56,8 @@ class SRM(NeuronModel):
             "recovery": math.exp(-dt / self.tau_r),
             "lowest_barrier": self.threshold / unit,
             "peak": 1 / unit,  # the largest `psp` that a `current` of 1 can cause
-            "summed": self.afterpotential == "summed" or None,  # by its type, one branch is compiled
+            # None rather than False, so that Numba compiles only one branch of `reset`.
+            "summed": True if self.afterpotential == "summed" else None,
         }
 
     def at_rest(self) -> State:
