@@ -85,7 +85,8 @@ _TIME = re.compile(
 @lru_cache(maxsize=4096)
 def words_of(name: str) -> str:
     """`SpikeTime_(ms)` as `spike time ms`."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold()))
+    spaced = re.sub(r"(?<=[a-z]{2}|In)(?=[A-Z])", " ", name)
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 def unit_named(word: str) -> str | None:

@@ -266,3 +266,21 @@ def test_a_key_that_does_not_apply_is_warned_of(write, folder, inspect, source, 
     assert set(re.findall(r"task\.(\w+) does not apply", warnings)) == set(
         re.findall(r"(\w+)=", keys)
     )
+
+
+@pytest.mark.parametrize("others", [{}, {"site": [*"nse"]}])
+def test_a_bad_first_value_is_not_taken_for_a_header(write, inspect, others):
+    write("t.csv", table(size=["big", *X[1:]], **others, kind=[*"ab"]))
+    with pytest.raises(InputError, match=r"row 2, column 1 \('size'\): 'big' is not a"):
+        inspect("t.csv", "label=kind")
+
+
+def test_a_header_below_a_title_may_name_a_class(write, inspect):
+    write("t.csv", "Run A,day one\n" + table(size=X, target=["target", "other"]))
+    assert inspect("t.csv")[0].values.ravel().tolist() == X
+
+
+@pytest.mark.parametrize("name", ["timeInSeconds", "spikeTimeInS", "SpikeTimesInSec"])
+def test_a_unit_in_camel_case(write, inspect, name):
+    spikes = SPIKES.assign(time_ms=SPIKES.time_ms / 1000).rename(columns={"time_ms": name})
+    assert trains_of(inspect(write("t.csv", spikes.to_csv(index=False)))[0]) == TRAINS

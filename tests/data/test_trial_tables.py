@@ -69,6 +69,7 @@ def test_many_runs_of_times_are_sorted_first():
         ({"t_start [s]": ONSETS, "t_end [ms]": ONSETS * 1000 + 120, "label": LABELS}, []),
         ({"go (s)": ONSETS, "off": ONSETS + 0.12, "a": LABELS}, ["onset=go (s)", "end=off"]),
         ({"time (s)": ONSETS, "a": LABELS, "b": sorted(LABELS)}, ["stop=120", "label=a"]),
+        ({"onsetInMs": ONSETS * 1000, "label": LABELS}, ["stop=120"]),
         ({"onset_sample": ONSETS * 2000, "label": LABELS}, ["stop=120", "sample_rate=2000"]),
     ],
 )
@@ -98,6 +99,8 @@ def test_windows_may_overlap_start_early_and_be_empty(write, as_trained):
         ({"onset (min)": ONSETS, "label": LABELS}, ["stop=9"], "task.trial_unit"),
         ({"onset (s)": [*ONSETS[1:], None], "label": LABELS}, ["stop=9"], "row 13.*missing"),
         ({"onset (s)": [*ONSETS[1:], "N/a"], "label": LABELS}, ["stop=9"], "row 13.*missing"),
+        ({"onset (s)": ["#REF!", *ONSETS[1:]], "label": LABELS}, ["stop=9"], "row 2.*'#REF!'"),
+        ({"onset (s)": ["1.0.1", *ONSETS[1:]], "label": LABELS}, ["stop=9"], "row 2.*'1.0.1'"),
         ({"onset (s)": ONSETS, "label": LABELS}, ["start=9", "stop=9"], "later than task.start"),
     ],
 )

@@ -139,6 +139,14 @@ def _starts_with_words(rows: list[Row]) -> bool:
     return words > 0 and (2 * words >= len(cells) or len(rows[0].filled) == sum(map(bool, cells)))
 
 
+def _has_a_class(rows: list[Row]) -> bool:
+    """Whether a word in the first row recurs below it, as a class does and a column's name not."""
+    first, *others = rows
+    words = [n for n, cell in enumerate(first.cells) if cell.casefold() not in ("", *LABEL_NAMES)]
+    data = [row for row in others if any(map(is_number, row.cells[:_CELLS_JUDGED]))]
+    return any(row.cell(n) == first.cells[n] for n in words[:_CELLS_JUDGED] for row in data)
+
+
 def _gives_units(cells: list[str], names_above: int) -> bool:
     """Unlike names, units repeat, stand in brackets, are of time, or leave columns empty."""
     filled = [cell for cell in cells if cell]
@@ -163,7 +171,7 @@ def _table_start(rows: list[Row]) -> tuple[int, bool]:
                 return index, False
         elif spans and not numbers and _gives_units(below[0].cells, len(row.filled)):
             return index, True
-        elif spans and numbers and len(below[0].filled) < usual - 1:
+        elif spans and (len(below[0].filled) < usual - 1 if numbers else _has_a_class(below)):
             return index, False
     return len(rows), False
 
