@@ -101,3 +101,8 @@ def test_no_public_call_crashes_or_raises_anything_but_a_value_error():
     out, _ = finish(start(Path(__file__).with_name("wild_calls.py"), 0, 500))
     answered, refused = map(int, out.split())
     assert min(answered, refused) > 500
+
+
+def test_ctrl_c_at_any_moment_of_a_call_does_not_crash():
+    out, _ = finish(start(Path(__file__).with_name("interrupted_calls.py")))
+    assert int(out) > 900

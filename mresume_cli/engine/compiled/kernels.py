@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numba
+import numpy as np
 from llvmlite import binding as llvm
 from numba.core import cgutils, compiler, serialize
 from numba.core.codegen import JITCodeLibrary
@@ -24,6 +25,7 @@ from mresume_cli.errors import InputError, defined_at
 logger = logging.getLogger("mresume")
 
 Constants: TypeAlias = Any  # what `constants_of` returns
+RandomStream: TypeAlias = int  # what `address_of` returns
 
 if numba.config.DISABLE_JIT:
     raise InputError("NUMBA_DISABLE_JIT is set, but the engine runs only when compiled; unset it")
@@ -31,9 +33,6 @@ if numba.config.DISABLE_JIT:
 # Without Numba's runtime a kernel cannot allocate and pays for no reference counts, which
 # would otherwise cost more than the arithmetic of a small network.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
-# Kernels draw from a generator's `bit_generator`: the generator itself would never be freed.
-uniform, standard_normal = generator_core.next_double, distributions.random_standard_normal
 
 
 class _EntryPoint(CPUDispatcher):
@@ -162,6 +161,37 @@ def call_python(_: Any, address: Any, numbers: Any) -> Any:
         return context.get_dummy_value()
 
     return numba.types.none(address, numbers), generate
+
+
+def address_of(generator: np.random.Generator) -> RandomStream:
+    """A generator as kernels take it; the caller keeps it alive.
+
+    Numba's own conversion of one runs Python code, and crashes if Ctrl-C strikes there.
+    """
+    return generator.bit_generator.ctypes.bit_generator.value
+
+
+@intrinsic
+def _bit_generator_at(_: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        generator = cgutils.create_struct_proxy(signature.return_type)(context, builder)
+        words = builder.inttoptr(arguments[0], cgutils.intp_t.as_pointer())
+        bitgen_t = ("state", "fnptr_next_uint64", "fnptr_next_uint32", "fnptr_next_double")
+        for place, name in enumerate(bitgen_t):  # as in NumPy's bitgen.h
+            setattr(generator, name, builder.load(cgutils.gep(builder, words, place)))
+        return generator._getvalue()
+
+    return generator_core._bit_gen_type(address), generate
+
+
+@inline
+def uniform(stream: RandomStream) -> float:
+    return generator_core.next_double(_bit_generator_at(stream))
+
+
+@inline
+def standard_normal(stream: RandomStream) -> float:
+    return distributions.random_standard_normal(_bit_generator_at(stream))
 
 
 def hook() -> Any:

@@ -9,6 +9,8 @@ import numpy as np
 from mresume_cli.engine.compiled.circuit import Circuit, copy_spikes
 from mresume_cli.engine.compiled.kernels import (
     Constants,
+    RandomStream,
+    address_of,
     constants_of,
     entry_point,
     inline,
@@ -148,7 +150,7 @@ class Outcome(NamedTuple):
 
 
 @inline
-def _shuffle(order: np.ndarray, stream: np.random.BitGenerator) -> None:
+def _shuffle(order: np.ndarray, stream: RandomStream) -> None:
     for place in range(len(order) - 1, 0, -1):
         other = int(uniform(stream) * (place + 1))
         order[place], order[other] = order[other], order[place]
@@ -177,9 +179,9 @@ def _iterate(
     clean: Criterion,
     noisy: Criterion,
     schedule: Constants,
-    order: np.random.BitGenerator,
-    noise: np.random.BitGenerator,
-    test_noise: np.random.BitGenerator,
+    order: RandomStream,
+    noise: RandomStream,
+    test_noise: RandomStream,
     first: int,
     last: int,
 ) -> int:
@@ -256,7 +258,7 @@ def run_training(
     )
     rule = learning.for_training(net, neuron, streams)
     how = net, model, rule, scaling.constants(net), patterns
-    chance = [each.bit_generator for each in (streams.order, streams.noise, streams.test_noise)]
+    chance = [address_of(each) for each in (streams.order, streams.noise, streams.test_noise)]
     # No iteration may pass if nothing is tested, or if the weights to test are those kept last.
     tests_answers = training.min_accuracy and not patterns.have_one_target(bool(training.margin))
     has_test = tests_answers or training.max_error is not None

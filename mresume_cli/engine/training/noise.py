@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit, sort_spikes
-from mresume_cli.engine.compiled.kernels import kernel, standard_normal, uniform
+from mresume_cli.engine.compiled.kernels import RandomStream, kernel, standard_normal, uniform
 from mresume_cli.engine.spikes import NEURON, STEP
 
 
 @kernel
-def jitter(spikes: np.ndarray, deviation: float, steps: int, noise: np.random.BitGenerator) -> None:
+def jitter(spikes: np.ndarray, deviation: float, steps: int, noise: RandomStream) -> None:
     """Move each spike, in place, by a normal draw with `deviation` steps, to the nearest step."""
     for spike in range(len(spikes)):
         moved = spikes[spike, STEP] + deviation * standard_normal(noise)
@@ -19,7 +19,7 @@ def jitter(spikes: np.ndarray, deviation: float, steps: int, noise: np.random.Bi
 
 @kernel
 def resample(
-    source: np.ndarray, destination: np.ndarray, share: float, noise: np.random.BitGenerator
+    source: np.ndarray, destination: np.ndarray, share: float, noise: RandomStream
 ) -> None:
     """Copy `source`, replacing each spike with probability `share` by any of its spikes.
 
@@ -38,7 +38,7 @@ def jitter_target(
     target: np.ndarray,
     deviation: float,
     spare: np.ndarray,
-    noise: np.random.BitGenerator,
+    noise: RandomStream,
 ) -> None:
     """`jitter`, with the draws dealt out in order of time, and the target's own order restored."""
     sort_spikes(target, np.int64(STEP), spare, net.tally)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit, spikes_of
 from mresume_cli.engine.compiled.forward import forward_pass, set_input
-from mresume_cli.engine.compiled.kernels import inline, kernel
+from mresume_cli.engine.compiled.kernels import RandomStream, inline, kernel
 from mresume_cli.engine.distance import answer_of, error_of
 from mresume_cli.engine.spikes import Patterns, member
 from mresume_cli.engine.training.margin import Metric
@@ -30,7 +30,7 @@ def within(criterion: Criterion, error: float, wrong: int) -> bool:
 
 @inline
 def present(
-    net: Circuit, neuron: Any, pattern: np.ndarray, deviation: float, noise: np.random.BitGenerator
+    net: Circuit, neuron: Any, pattern: np.ndarray, deviation: float, noise: RandomStream
 ) -> None:
     set_input(net, pattern)
     if deviation > 0:
@@ -45,7 +45,7 @@ def passes(
     patterns: Patterns,
     metric: Metric,
     criterion: Criterion,
-    noise: np.random.BitGenerator,
+    noise: RandomStream,
 ) -> bool:
     """Present the patterns, stopping as soon as the answer is certain to be no.
 
