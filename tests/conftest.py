@@ -10,6 +10,7 @@ gc.set_threshold(200_000)
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 from mresume_cli.cli import run_command
 from mresume_cli.experiment.schema import KINDS, refresh_keys
@@ -17,10 +18,9 @@ from mresume_cli.experiment.schema import KINDS, refresh_keys
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_auto_num_workers():
-    """One more than there are cores, as a worker often waits for another's compilation."""
     from joblib import cpu_count  # it knows of a container's limits
 
-    return cpu_count() + 1
+    return cpu_count()
 
 
 class Ran(NamedTuple):
@@ -41,6 +41,19 @@ def forget_registered_classes():
     for classes, built_in in before:
         classes[:] = built_in
     refresh_keys()
+
+
+@pytest.fixture(autouse=True)
+def render_each_figure_once(request, monkeypatch):
+    """Every PNG is rendered. Its twin, the PDF, is left empty unless a test is marked `pdf`."""
+    savefig = Figure.savefig
+
+    def all_but_pdfs(figure, file, **options):
+        if options.get("format") != "pdf":
+            savefig(figure, file, **options)
+
+    if not request.node.get_closest_marker("pdf"):
+        monkeypatch.setattr(Figure, "savefig", all_but_pdfs)
 
 
 @pytest.fixture

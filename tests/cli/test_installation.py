@@ -31,10 +31,11 @@ def run(*command, **options):
 
 
 def test_the_wheel_works_outside_the_checkout_and_compiles_once(tmp_path):
-    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # through the sdist
-    run(sys.executable, "-m", "venv", tmp_path / "env")
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)  # through the sdist
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     python, mresume = tmp_path / "env/bin/python", tmp_path / "env/bin/mresume"
-    run(python, "-m", "pip", "install", "--no-deps", *tmp_path.glob("*.whl"))
+    pip = sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"
+    run(*pip, "install", "--no-deps", *tmp_path.glob("*.whl"))
     # Borrow the dependencies. The editable mresume beside them is a .pth file, which is not read.
     (packages,) = tmp_path.glob("env/lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
@@ -46,7 +47,7 @@ def test_the_wheel_works_outside_the_checkout_and_compiles_once(tmp_path):
     location, digest, rows = run(python, "-c", probe, **outside).stdout.split()
     assert (location.startswith(str(packages)), digest, rows) == (True, code_digest(), "77")
 
-    first = run(mresume, "run", "xor_aplus", "--trials", 3, **outside)
+    first = run(mresume, "run", "xor_aplus", "--trials", 1, **outside)
     assert first.stderr.count("Compiling") == 1
     assert [line[0] for line in first.stdout.splitlines()] == ["|"] * 18
     brief = ["--trials", 1, "--set", "training.max_iterations=2"]

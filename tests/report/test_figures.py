@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 SAMPLES = Path(__file__).parent.parent / "samples"
 BRIEF = "--trials 2 --set training.max_iterations=2 --out r"
 
+pytestmark = pytest.mark.pdf
+
 
 @pytest.fixture
 def figures(monkeypatch):

@@ -107,10 +107,12 @@ def test_a_folder_with_other_content_is_left_alone(mresume):
     assert {path: path.read_bytes() for path in Path().glob("*/*")} == before
 
 
+@pytest.mark.pdf
 def test_report_rebuilds_everything_and_simulates_nothing(mresume, simulated):
     first = mresume(f"{SWEEP} --trials 3 --set traces=1 --vary neuron.tau=6,7 --out r")
     before = {path: path.read_bytes() for path in Path("r").iterdir()}
     assert {"raster.pdf", "learning_curve.csv", "sweep.png"} <= {path.name for path in before}
+    assert before[Path("r/raster.pdf")].startswith(b"%PDF")
     for path in before:
         if path.name not in ("run.json", "journal.log"):
             path.unlink()

@@ -18,10 +18,10 @@ def midway(folder, jobs=2, after=5, **options):
     return process, psutil.Process(process.pid).children(recursive=True)
 
 
-def assert_carries_on(folder, undisturbed):
+def assert_carries_on(folder, undisturbed, jobs=1):
     kept = saved_trials(folder)
     assert 0 < kept < 120
-    code, _, err = finish(start(*LONG_RUN, "--jobs", 2, "--out", folder))
+    code, _, err = finish(start(*LONG_RUN, "--jobs", jobs, "--out", folder))
     assert code == 0
     assert f"Reusing {kept} of 120" in err
     assert tables(folder) == undisturbed
@@ -48,7 +48,7 @@ def test_a_signal_loses_nothing_and_leaves_no_orphan(
     assert bool(children) == (jobs > 1)
     wait_until(lambda: not any(map(is_alive, children)), seconds=20)
     assert json.loads((tmp_path / "run.json").read_text())["status"] == status
-    assert_carries_on(tmp_path, undisturbed)
+    assert_carries_on(tmp_path, undisturbed, jobs=2 if jobs == 1 else 1)
 
 
 def test_ctrl_c_while_workers_start(tmp_path):
