@@ -31,7 +31,7 @@ def run(*command, **options):
 
 
 def test_the_wheel_works_outside_the_checkout_and_compiles_once(tmp_path):
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)  # through the sdist
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)  # via an sdist
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     python, mresume = tmp_path / "env/bin/python", tmp_path / "env/bin/mresume"
     pip = sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"
