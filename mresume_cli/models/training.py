@@ -56,8 +56,10 @@ def train_model(experiment: Experiment, folder: Path) -> tuple[Results, Answers 
     _, config, seed = experiment.points[0]
     interval = 0.1 if sys.stderr.isatty() else 10
     limit = config.training.max_iterations
+    # Without the rate, so that the score fits in 80 columns.
+    layout = "{l_bar}{bar}| {n}/{total} [{elapsed}<{remaining}{postfix}]"
     with tqdm(
-        desc=config.learning.rule, total=limit, unit="iteration", mininterval=interval
+        desc=config.learning.rule, total=limit, bar_format=layout, mininterval=interval
     ) as bar:
 
         def tick(progress: str) -> None:
