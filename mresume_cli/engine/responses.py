@@ -7,7 +7,7 @@ import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit
 from mresume_cli.engine.compiled.forward import set_input, traced_pass
-from mresume_cli.engine.compiled.kernels import RandomStream, address_of, entry_point
+from mresume_cli.engine.compiled.kernels import RandomStream, as_random_stream, entry_point
 from mresume_cli.engine.compiled.synapses import per_neuron
 from mresume_cli.engine.distance import UNCLASSIFIED, answer_of, error_of
 from mresume_cli.engine.spikes import Patterns, in_time_order, member
@@ -64,7 +64,7 @@ def summed_responses(
     errors, answers = np.empty(copies), np.full(copies, UNCLASSIFIED)
     sought, spikes = answers if classify else answers[:0], np.zeros(len(net.size))
     with noise.bit_generator.lock:
-        noisy = jitter / net.dt, address_of(noise)
+        noisy = jitter / net.dt, as_random_stream(noise)
         _respond(net, neuron, patterns, metric, *noisy, errors, sought, spikes, 0)
     correct = np.count_nonzero(answers == np.resize(patterns.labels, copies))
     scored = classify and not patterns.have_one_target(isinstance(metric, Margin))
@@ -77,7 +77,7 @@ def each_response(
     net: Circuit, neuron: Any, patterns: Patterns, metric: Metric
 ) -> Iterator[tuple[int, list[np.ndarray]]]:
     """Each pattern's answer, and the spikes of the layers after the input."""
-    answer, clean = np.empty(1, np.int64), (0.0, address_of(UNUSED_NOISE))
+    answer, clean = np.empty(1, np.int64), (0.0, as_random_stream(UNUSED_NOISE))
     error, spikes = np.empty(1), np.zeros(len(net.size))
     for pattern in range(len(patterns.labels)):
         _respond(net, neuron, patterns, metric, *clean, error, answer, spikes, pattern)

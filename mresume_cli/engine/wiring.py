@@ -23,8 +23,12 @@ def wiring_of(network: Any) -> Wiring:
     if not isinstance(network.firing, str) or network.firing not in get_args(Firing):
         raise InputError(f"firing must be one of {get_args(Firing)}, got {network.firing!r}")
     return _on_grid(
-        (*network.sizes, network.weights[0].shape[1]),
-        (network.dt, network.duration, network.refractory, *as_ms("delays", network.delays)),
+        tuple(network.sizes),
+        network.weights[0].shape[1],
+        network.dt,
+        network.duration,
+        network.refractory,
+        tuple(as_ms("delays", network.delays).tolist()),
         network.firing,
         of_kind("neuron", network.neuron, NeuronModel).resets_below_threshold,
         whole("spike_lag", network.spike_lag, 0, limits.MAX_STEPS),
@@ -33,9 +37,16 @@ def wiring_of(network: Any) -> Wiring:
 
 @lru_cache(maxsize=64)  # every call of every trial asks
 def _on_grid(
-    shape: tuple[int, ...], times: tuple[float, ...], firing: str, resets: bool, spike_lag: int
+    sizes: tuple[int, ...],
+    m: int,
+    dt: float,
+    duration: float,
+    refractory: float,
+    delays: tuple[float, ...],
+    firing: str,
+    always_crosses: bool,
+    spike_lag: int,
 ) -> Wiring:
-    sizes, m, (dt, duration, refractory, *delays) = shape[:-1], shape[-1], times
     if dt > duration:
         raise InputError(f"need 0 < dt <= duration, got {dt} and {duration}")
     if len(delays) != m or min(delays) < 0:
@@ -43,7 +54,7 @@ def _on_grid(
     if problems := limits.exceeded(sizes, m, (duration + max(delays)) / dt):
         raise InputError("; ".join(problems))
     steps, barred, *lags = to_steps([duration, min(refractory, duration), *delays], dt).tolist()
-    must_cross = not resets and (firing == "crossing" or (firing != "above" and not barred))
+    must_cross = not always_crosses and (firing == "crossing" or (firing != "above" and not barred))
     return Wiring(sizes, tuple(lags), float(dt), steps, barred, must_cross, spike_lag)
 
 

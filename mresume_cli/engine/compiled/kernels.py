@@ -25,7 +25,7 @@ from mresume_cli.errors import InputError, defined_at
 logger = logging.getLogger("mresume")
 
 Constants: TypeAlias = Any  # what `constants_of` returns
-RandomStream: TypeAlias = int  # what `address_of` returns
+RandomStream: TypeAlias = int  # what `as_random_stream` returns
 
 if numba.config.DISABLE_JIT:
     raise InputError("NUMBA_DISABLE_JIT is set, but the engine runs only when compiled; unset it")
@@ -163,7 +163,7 @@ def call_python(_: Any, address: Any, numbers: Any) -> Any:
     return numba.types.none(address, numbers), generate
 
 
-def address_of(generator: np.random.Generator) -> RandomStream:
+def as_random_stream(generator: np.random.Generator) -> RandomStream:
     """A generator as kernels take it; the caller keeps it alive.
 
     Numba's own conversion of one runs Python code, and crashes if Ctrl-C strikes there.

@@ -145,11 +145,11 @@ def add_product(
         return
     for synapse in range(rows):
         for o in range(len(y)):
-            factor, own_y = rate * x[uint64(synapse), uint64(o)], y[uint64(o)]
+            factor, y_o = rate * x[uint64(synapse), uint64(o)], y[uint64(o)]
             if factor != 0:
                 for j in range(start, stop, NARROW):
                     at = synapse * stride + j
-                    change = factor * load(own_y, own + j, zeros)
+                    change = factor * load(y_o, own + j, zeros)
                     store(weights, at, load(weights, at, zeros) + change)
 
 

@@ -10,7 +10,7 @@ from mresume_cli.engine.compiled.circuit import Circuit, copy_spikes
 from mresume_cli.engine.compiled.kernels import (
     Constants,
     RandomStream,
-    address_of,
+    as_random_stream,
     constants_of,
     entry_point,
     inline,
@@ -258,7 +258,7 @@ def run_training(
     )
     rule = learning.for_training(net, neuron, streams)
     how = net, model, rule, scaling.constants(net), patterns
-    chance = [address_of(each) for each in (streams.order, streams.noise, streams.test_noise)]
+    chance = [as_random_stream(each) for each in (streams.order, streams.noise, streams.test_noise)]
     # No iteration may pass if nothing is tested, or if the weights to test are those kept last.
     tests_answers = training.min_accuracy and not patterns.have_one_target(bool(training.margin))
     has_test = tests_answers or training.max_error is not None
