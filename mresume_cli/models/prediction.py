@@ -1,9 +1,9 @@
-"""A saved model's answers to a file of samples."""
+"""A model's answers to samples, which are in a file or already in memory."""
 
 import logging
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
@@ -16,12 +16,13 @@ from mresume_cli.data.spikes.reading import Events, SpikeSet
 from mresume_cli.data.summary import abridged
 from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.engine.network import Network
-from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import to_spikes, to_trains
 from mresume_cli.errors import InputError
-from mresume_cli.models.model_file import Model
 from mresume_cli.models.source import reading_keys
 from mresume_cli.tasks.parts.coding import FeatureCoding, on_grid, trains_of
+
+if TYPE_CHECKING:  # a model's own `predict` calls this module
+    from mresume_cli.models.model_file import Model
 
 logger = logging.getLogger("mresume")
 
@@ -36,7 +37,8 @@ class Predictions(NamedTuple):
     untrained_correlation: float | None  # on the training data
 
 
-def _reading_keys(sets: Sequence[str], kind: type[Settings]) -> dict[str, Any]:
+def keys_of_sets(sets: Sequence[str]) -> dict[str, Any]:
+    """The reading keys in the arguments `task.KEY=VALUE`, without `task.`."""
     problems: list[str] = []
     keys = reading_keys(sets, SpikeKeys, problems)
     try:
@@ -45,9 +47,21 @@ def _reading_keys(sets: Sequence[str], kind: type[Settings]) -> dict[str, Any]:
         problems += [f"--set: task.{each['loc'][0]}: {each['msg']}" for each in error.errors()]
     if problems:
         raise InputError("\n".join(problems))
-    for key in keys.keys() - kind.model_fields.keys():
-        logger.warning(f"--set: task.{key} is for spikes, and has no effect on this model.")
-    return {key: keys[key] for key in keys if key in kind.model_fields}
+    return keys
+
+
+def read_for(model: "Model", path: Path, keys: dict[str, Any]) -> FeatureTable | SpikeSet:
+    """The data at `path`, read as the model's training data were, unless the `keys` differ."""
+    known = type(model.recipe.keys).model_fields
+    for key in keys.keys() - known.keys():
+        logger.warning(f"task.{key} is for spikes, and has no effect on this model.")
+    changes = {key: value for key, value in keys.items() if key in known}
+    data = load_as_trained(path, model.recipe, changes, model.classes)
+    if isinstance(data, SpikeSet) and (late := late_spike(data.inputs, model.network)):
+        start = changes.get("start", data.recipe.keys.start) or 0
+        stop = float(start) + (model.network.steps - 0.6) * model.network.dt
+        raise InputError(f"{late}; task.stop={stop:.10g} leaves out such spikes")
+    return data
 
 
 def range_warning(values: np.ndarray, coding: FeatureCoding, names: Sequence[str]) -> str:
@@ -60,20 +74,22 @@ def range_warning(values: np.ndarray, coding: FeatureCoding, names: Sequence[str
         f"not {coding.low[n]:g} to {coding.high[n]:g}"
         for n in np.setdiff1d(np.flatnonzero(many | (far & (high > low))), coding.indicators)
     ]
-    return bool(odd) * (
+    if not odd:
+        return ""
+    return (
         "values lie well outside the range of the training data, and are clipped to it. Are the "
         f"units the same? {abridged(odd, 3)}."
     )
 
 
 def late_spike(patterns: list[Events], network: Network) -> str:
-    """Names the latest, if it is beyond the network's last step."""
+    """A sentence on the latest spike, if it is beyond the network's last step; or else nothing."""
     latest = max(patterns, key=lambda each: each.times.max(initial=0))
     time, last_step = latest.times.max(initial=0), (network.steps - 0.5 - 1e-9) * network.dt
+    if time < last_step:
+        return ""
     window = f"the window of the model, {network.duration:g} ms"
-    return (
-        bool(time >= last_step) * f"{latest.source}: a spike at {time:g} ms is later than {window}"
-    )
+    return f"{latest.source}: a spike at {time:g} ms is later than {window}"
 
 
 def _as_classes(labels: list[str], classes: list[str], data: Path) -> list[str]:
@@ -99,32 +115,33 @@ def _targets_in(found: FeatureTable | SpikeSet, outputs: int) -> list[list[np.nd
     return [trains_of(events, outputs) for events in found.targets]
 
 
-def predict(model: Model, data: Path, sets: Sequence[str] = ()) -> Predictions:
-    """`sets` are `task.KEY=VALUE`, where the file is not to be read as in training."""
-    network = model.network
-    keys = _reading_keys(sets, type(model.recipe.keys))
-    found = load_as_trained(data, model.recipe, keys, model.classes)
-    if isinstance(found, FeatureTable):
-        assert isinstance(model.encoding, FeatureCoding)
-        names = [name for name, _ in found.recipe.named_inputs()]
-        if warning := range_warning(found.values, model.encoding, names):
-            logger.warning(f"{data}: {warning}")
-        samples, inputs = [*map(str, found.rows)], model.encoding.encode(found.values, network.dt)
-    else:
-        if late := late_spike(found.inputs, network):
-            start = keys.get("start", found.recipe.keys.start) or 0
-            stop = float(start) + (network.steps - 0.6) * network.dt
-            raise InputError(f"{late}; task.stop={stop:.10g} leaves out such spikes")
-        samples, inputs = found.names, on_grid(found.inputs, network.dt, network.steps)
+def answer(model: "Model", data: FeatureTable | SpikeSet) -> Predictions:
+    """The model's answers to `data`, from `read_for` or `as_spike_set`."""
+    network, source = model.network, data.summary.path
     outputs, dt = network.sizes[-1], network.dt
+    if isinstance(data, FeatureTable):
+        assert isinstance(model.encoding, FeatureCoding)
+        names = [name for name, _ in data.recipe.named_inputs()]
+        if warning := range_warning(data.values, model.encoding, names):
+            logger.warning(f"{source}: {warning}")
+        samples, inputs = [*map(str, data.rows)], model.encoding.encode(data.values, dt)
+    else:
+        if late := late_spike(data.inputs, network):
+            raise InputError(late)
+        samples, inputs = data.names, on_grid(data.inputs, dt, network.steps)
     targets = [to_spikes(target, outputs, dt, network.steps, "target") for target in model.targets]
     answers, spikes = network.answer(inputs, targets, model.distance)
     return Predictions(
         samples,
-        [None if answer == UNCLASSIFIED else model.classes[answer] for answer in answers],
+        [None if each == UNCLASSIFIED else model.classes[each] for each in answers],
         [to_trains(each, outputs, dt) for each in spikes],
-        _as_classes(found.labels, model.classes, data) if found.labels else None,
+        _as_classes(data.labels, model.classes, source) if data.labels else None,
         model.classes,
-        _targets_in(found, outputs),
+        _targets_in(data, outputs),
         model.untrained_correlation,
     )
+
+
+def predict(model: "Model", data: Path, sets: Sequence[str] = ()) -> Predictions:
+    """`sets` are `task.KEY=VALUE`, where the file is not to be read as in training."""
+    return answer(model, read_for(model, data, keys_of_sets(sets)))
