@@ -6,7 +6,8 @@ that s = 0 is exact. A pattern or a layer is a list of trains, and weights are w
 
 import math
 from dataclasses import dataclass
-from itertools import count
+from functools import cache
+from itertools import count, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,9 +36,13 @@ class Grid:
                     counts[i, k, sent + delay] += 1
         return counts
 
-    def lags(self, later):
-        """[later, step of arrival]: the ms from each possible arrival to each of `later`."""
-        return np.subtract.outer(later, np.arange(self.steps + max(self.delays))) * self.dt
+    def lags(self, later, onward=0):
+        """[later, step of arrival]: the ms from each possible arrival to each of `later`.
+
+        An arrival counts as `onward` steps later than it is.
+        """
+        arrivals = np.arange(self.steps + max(self.delays)) + onward
+        return np.subtract.outer(later, arrivals) * self.dt
 
 
 def epsilon(s, tau):
@@ -154,28 +159,40 @@ def forward(grid, weights, inputs):
 
 
 def resume(grid, rule, weights, layers, target, memory):
-    s = grid.lags(range(grid.steps))
     tie = {"depress": -rule.a_minus, "potentiate": rule.a_plus, "ignore": 0}[rule.coincidence]
-    sides = rule.a_plus * np.exp(-s / rule.tau_plus), -rule.a_minus * np.exp(s / rule.tau_minus)
-    W = np.select([s > 0, s < 0], sides, tie)
 
-    def window(post):
+    def window(post, onward):
         """For each step of arrival, the sum of W(s) over the spikes that it is paired with."""
+        s = grid.lags(post, onward)
         if rule.pairing == "nearest" and post:
-            return W[np.array(post)[np.abs(s[post]).argmin(0)], np.arange(s.shape[1])]
-        return W[post].sum(0)
+            s = np.take_along_axis(s, np.abs(s).argmin(0)[None], 0)
+        before = rule.a_plus * np.exp(-s / rule.tau_plus)
+        after = -rule.a_minus * np.exp(s / rule.tau_minus)
+        return np.where(s > 0, before, np.where(s < 0, after, tie)).sum(0)
 
     pairs = list(zip(target, layers[-1], strict=True))
-    windows = np.array([window(wanted) - window(actual) for wanted, actual in pairs])
     missing = np.array([len(wanted) - len(actual) for wanted, actual in pairs])
     a = rule.non_hebbian * (np.sign(missing) if rule.non_hebbian_count == "once" else missing)
-    changes, credit = [], np.eye(len(target))  # [output, neuron]
-    for w, pre in zip(weights[::-1], layers[-2::-1], strict=True):
-        credit = credit / (w.shape[0] * w.shape[1])
-        gets_a = [rule.non_hebbian_synapses == "all" or bool(train) for train in pre]
-        timing = grid.arrivals(pre) @ windows.T + np.outer(gets_a, a)[:, None]
-        changes.insert(0, rule.rate * (rule.hidden_rate if changes else 1) * timing @ credit)
-        credit = credit @ (np.abs(w) if rule.backpropagate == "absolute" else w).sum(1).T
+
+    @cache
+    def timing(layer, onward):
+        """[pre, k, output], for spikes that need `onward` more steps to reach the output."""
+        windows = [window(wanted, onward) - window(actual, onward) for wanted, actual in pairs]
+        gets_a = [rule.non_hebbian_synapses == "all" or bool(train) for train in layers[layer]]
+        return grid.arrivals(layers[layer]) @ np.transpose(windows) + np.outer(gets_a, a)[:, None]
+
+    changes = []
+    for layer, w in enumerate(weights):
+        above, change = weights[layer + 1 :], np.zeros(w.shape)
+        # Every path to the outputs, one by one: a sub-connection in each of the layers above.
+        for path in product(range(len(grid.delays)), repeat=len(above)):
+            credit = np.eye(w.shape[2]) / (w.shape[0] * w.shape[1])  # [post, neuron reached]
+            for later, k in zip(above, path, strict=True):
+                through = np.abs(later[:, k]) if rule.backpropagate == "absolute" else later[:, k]
+                credit = credit @ through / (later.shape[0] * later.shape[1])
+            onward = sum(grid.delays[k] for k in path) if rule.paths == "delayed" else 0
+            change += timing(layer, onward) @ credit.T
+        changes.append(rule.rate * (rule.hidden_rate if above else 1) * change)
     return changes
 
 

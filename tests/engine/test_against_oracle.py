@@ -31,6 +31,7 @@ KINDS = {
     "filt by a margin": {"margin": True, "rule": "filt"},
     # With true slopes, two outputs' errors can cancel exactly, and RMSprop scales up the rounding.
     "rmsprop": {"margin": True, "rule": "spikeprop", "optimiser": "rmsprop", "min_slope": 50},
+    "delayed paths": {"paths": "delayed", "hidden_rate": 2},
 }
 
 

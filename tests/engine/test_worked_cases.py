@@ -9,7 +9,7 @@ from math import exp
 
 import pytest
 
-from mresume_cli import Network, ReSuMe, Scaling, Training
+from mresume_cli import InitialWeights, Network, ReSuMe, Scaling, Training
 
 
 def changes(target, w_output=1.0, **rule):
@@ -64,3 +64,27 @@ def test_a_coincidence_is_found_on_steps_where_floats_would_miss_it():
     net = Network([[[[0.0]]]], dt=0.1, delays=[0.7])
     net.train([[[0.1]]], [[[0.8]]], scaling=Scaling(factor=0), training=Training(max_iterations=1))
     assert net.weights[0].item() == pytest.approx(0.05 - 0.5)
+
+
+@pytest.mark.parametrize("paths", ["delayed", "undelayed"])
+def test_the_hidden_error_goes_back_along_each_sub_connection(paths):
+    """A silent network with delays of 0 and 4 ms, an input at 1 ms and a target at 7 ms."""
+    net = Network([[[[0.0], [0.0]]], [[[0.3], [-0.1]]]], dt=1, duration=30, delays=[0, 4])
+    once, unscaled = Training(max_iterations=1), Scaling(factor=0)
+    net.train([[[1]]], [[[7]]], learning=ReSuMe(paths=paths), scaling=unscaled, training=once)
+
+    # a + W(s) for a total delay of 0, 4 and 8 ms, which is s = 6, 2 and -2
+    direct, one, both = 0.05 + 1.2 * exp(-1.2), 0.05 + 1.2 * exp(-0.4), 0.05 - 0.5 * exp(-0.4)
+    expected = {
+        "delayed": [0.3 * direct + 0.1 * one, 0.3 * one + 0.1 * both],
+        "undelayed": [0.4 * direct, 0.4 * one],
+    }
+    assert net.weights[0].ravel() * 2**2 == pytest.approx(expected[paths])
+
+
+def test_one_draw_for_a_connection_is_shared_out_evenly():
+    shared = Network.random([3, 5, 1], 12, InitialWeights(drawn_per="connection"), seed=4)
+    single = Network.random([3, 5, 1], 1, seed=4)
+    for parts, whole in zip(shared.weights, single.weights, strict=True):
+        assert len(set(whole.ravel())) == whole.size
+        assert parts == pytest.approx(whole.repeat(12, axis=1) / 12)

@@ -33,15 +33,18 @@ def per_input(net: Circuit, *block: int) -> np.ndarray:
     return aligned_zeros(synapses * math.prod(block)).reshape(synapses, *block)
 
 
-def per_step(net: Circuit, *block: int) -> np.ndarray:
-    """It reaches beyond the last step at which a spike can arrive, to a whole cache line."""
-    steps = ((net.steps + int(net.delays.max())) // NARROW + 1) * NARROW
+def per_step(net: Circuit, *block: int, beyond: int = 0) -> np.ndarray:
+    """Zeros up to `beyond` steps after the last possible arrival, and on to a whole cache line."""
+    steps = ((net.steps + int(net.delays.max()) + beyond) // NARROW + 1) * NARROW
     return aligned_zeros(steps * math.prod(block)).reshape(steps, *block)
 
 
-def tabulated(net: Circuit, function: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
+def tabulated(
+    net: Circuit, function: Callable[[np.ndarray], np.ndarray], beyond: int = 0
+) -> np.ndarray:
     """A function of the lag s = t_post - t_arrival in ms, for `before`. A lag of 0 is exact."""
-    return function((net.steps - np.arange(net.steps + len(per_step(net)))) * net.dt)
+    arrivals = len(per_step(net, beyond=beyond))
+    return function((net.steps - np.arange(net.steps + arrivals)) * net.dt)
 
 
 @view
@@ -99,9 +102,10 @@ def set_inputs(net: Circuit, layer: int, x: np.ndarray, fired: float, silent: fl
     """x[i, k] = `fired` if i fired, else `silent`"""
     incoming, m = spikes_of(net, layer - 1), len(net.delays)
     fill(x[: net.size[layer - 1] * m], silent)
-    for spike in range(len(incoming) if fired != silent else 0):
-        for k in range(m):
-            x[uint64(incoming[spike, NEURON] * m + k)] = fired
+    if fired != silent:
+        for spike in range(len(incoming)):
+            for k in range(m):
+                x[uint64(incoming[spike, NEURON] * m + k)] = fired
 
 
 @inline
@@ -165,15 +169,34 @@ def sum_backwards(
     stop: int,
 ) -> None:
     """x[i] = factor * sum over k and start <= j < stop of y[j] * w[i, k, j], or y[j] * |w|"""
+    fill(x[: net.size[layer - 1]], 0.0)
+    add_backwards(net, layer, x, factor, y, absolute, (start, stop), (0, len(net.delays)))
+
+
+@inline
+def add_backwards(
+    net: Circuit,
+    layer: int,
+    x: np.ndarray,
+    factor: float,
+    y: np.ndarray,
+    absolute: bool,
+    neurons: tuple[int, int],
+    sub_connections: tuple[int, int],
+) -> None:
+    """x[i] += factor * sum over j and k of y[j] * w[i, k, j], or of y[j] * |w[i, k, j]|
+
+    `neurons` and `sub_connections` are the ranges of j and k, each as (start, stop).
+    """
     zeros, m, stride = narrow_zeros(), len(net.delays), net.stride[layer]
     weights, sign = weights_into(net, layer), -1.0 if absolute else 1.0
     for i in range(net.size[layer - 1]):
-        paths, at, j = zeros, i * m * stride, start
-        while at < (i + 1) * m * stride:
-            w = load(weights, at + j, zeros)
-            paths = paths + where(w < 0, w * sign, w) * load(y, j, zeros)
-            at, j = (at, j + NARROW) if j + NARROW < stop else (at + stride, start)
-        x[i] = lanes.total(paths) * factor
+        paths = zeros
+        for k in range(sub_connections[0], sub_connections[1]):
+            for j in range(neurons[0], neurons[1], NARROW):
+                w = load(weights, (i * m + k) * stride + j, zeros)
+                paths = paths + where(w < 0, w * sign, w) * load(y, j, zeros)
+        x[i] += lanes.total(paths) * factor
 
 
 @inline

@@ -1,19 +1,28 @@
 """Multilayer ReSuMe (Sporea & Grüning, section 3). Numbers are the paper's equations.
 
-For each output neuron o, every layer changes by one product, (16) and (27):
+With one hidden layer, the weights change for each output neuron o by
 
-    dw[i, k, j] = timing[i, k] * credit[j]
+    dw[h, l, o] = timing(h, d_l) / (m n_h)                                          (16), (29)
+    dw[i, k, h] = sum over l of  |w[h, l, o]| timing(i, d_k + d_l) / (m² n_i n_h)   (27), (30), (31)
 
-    timing[i, k] = sum over the target spikes t_o of  (a + sum over the spikes t_i of W(s))
-                 - the same over the actual spikes t_o,               s = t_o - (t_i + d_k)
-    W(s)         = +A+ exp(-s / tau+) for s > 0,    -A- exp(s / tau-) for s <= 0          (15)
-    credit[j]    = [j is o] / (m n)                                in the output layer    (29)
-    credit[j]    = sum_{l, q} credit[q] |w[j, l, q]| / (m n)       in a hidden layer      (31)
+    timing(i, d) = sum over the target spikes t_o of  (a + sum over the spikes t_i of W(s))
+                 - the same over the actual spikes t_o,               s = t_o - (t_i + d)
+    W(s)         = +A+ exp(-s / tau+) for s > 0,    -A- exp(s / tau-) for s <= 0     (15)
 
-    i, j, q   a neuron of the layer below, of this layer, and of the layer above
+    i, h, o   an input, a hidden neuron and an output; there are n_i inputs and n_h hidden neurons
     k, l      sub-connections, m in each connection, with the delays d_k
-    n         the number of neurons in the layer below
     a, W      `non_hebbian` and `window`
+
+That is `paths: delayed`, as the paper's configs run it: an input spike is timed by when it would
+reach the output. The default, `paths: undelayed`, leaves d_l out of the second line.
+
+For any depth, let credit[D, j] be the share of neuron j through all paths to o of total delay D:
+
+    dw[i, k, j]  = sum over D of  timing(i, d_k + D) credit[D, j]
+    credit[0, j] = [j is o] / (m n)                                       in the output layer
+    credit[D, j] = sum over l, q of  credit[D - d_l, q] |w[j, l, q]| / (m n)   in a hidden layer
+
+    i, j, q   a neuron of the layer below, which has n, of this layer, and of the layer above
 """
 
 from typing import Any, Literal
@@ -28,6 +37,7 @@ from mresume_cli.engine.compiled.synapses import before, of_layer
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
+from mresume_cli.engine.rules.resume_paths import backward_paths
 from mresume_cli.engine.rules.resume_readings import Readings, non_hebbian_terms, paired_steps
 from mresume_cli.engine.settings import setting
 
@@ -45,6 +55,11 @@ class PublishedKeys(LearningRule):
     hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0)
     backpropagate: Literal["absolute", "signed"] = setting(
         "absolute", "The weights in the backpropagated error; the paper takes absolute values."
+    )
+    paths: Literal["undelayed", "delayed"] = setting(
+        "undelayed",
+        "With `delayed`, as in the paper's configs, the error reaches a hidden layer along each "
+        "sub-connection with that sub-connection's delay. With `undelayed` it arrives at once.",
     )
     coincidence: Literal["depress", "potentiate", "ignore"] = setting(
         "depress", "The side of the window for s = 0; the paper's is -A-."
@@ -68,21 +83,25 @@ class ReSuMe(Readings, PublishedKeys):
         return np.where(s > 0, potentiation, np.where(s < 0, depression, tie))
 
     def constants(self, net: Circuit, neuron: NeuronModel) -> dict[str, Any]:
-        outputs, windows = int(net.size[-1]), synapses.per_step(net)
+        outputs = int(net.size[-1])
+        paths = backward_paths(net, delayed=self.paths == "delayed" and self.hidden_rate > 0)
+        longest = int(paths.delay.max())
+        windows = synapses.per_step(net, beyond=longest)
         reach = [len(windows)] * 2
         if outputs > 1:  # the cost then grows with the window's length, and not with its square
             sides = self.tau_plus * (self.a_plus > 0), self.tau_minus * (self.a_minus > 0)
             reach = [int(min(_NEGLIGIBLE * tau / net.dt, len(windows))) for tau in sides]
         lanes = NARROW if outputs > 1 else 1
         return self.departures() | {
-            "W": synapses.tabulated(net, self.window),
+            "W": synapses.tabulated(net, self.window, beyond=longest),
             "reach": tuple(reach),  # of W, in steps before and after an output's spike
             "absolute": self.backpropagate == "absolute",
+            "backward": paths,
             "windows": windows,  # one output's sum of +-W(s), for an arrival at each step
-            "block_windows": synapses.per_step(net, lanes),  # the same for a block of outputs
+            "block_windows": synapses.per_step(net, lanes, beyond=longest),  # of several outputs
             "missing": np.zeros(lanes, np.int64),  # spikes, of each output in that block
             "timing": synapses.per_input(net, lanes),
-            "credit": synapses.per_neuron(net, outputs),  # for each output
+            "credit": synapses.per_neuron(net, int(paths.groups.max()), outputs),  # [D, o, j]
         }
 
     def learn(self, net: Circuit, target: np.ndarray, step_size: float) -> None:
@@ -92,26 +111,37 @@ class ReSuMe(Readings, PublishedKeys):
             _find_credit(self, net, o, lowest)
 
         for first in range(0, net.size[last], NARROW):
-            credit = self.credit[first : first + NARROW]
-            for lane in range(len(credit)):
+            outputs = min(NARROW, net.size[last] - first)
+            for lane in range(outputs):
                 _find_windows(self, net, target, first + lane, lane)
             for layer in range(lowest, last + 1):
                 rate = step_size * self.rate * (1.0 if layer == last else self.hidden_rate)
                 start, stop = (first, first + NARROW) if layer == last else (0, net.size[layer])
-                _find_timing(self, net, layer, len(credit))
-                # (16), (27)
-                synapses.add_product(net, layer, rate, self.timing, credit, start, stop)
+                for group in range(self.backward.groups[layer]):
+                    _find_timing(self, net, layer, outputs, self.backward.delay[layer, group])
+                    credit = self.credit[group][first : first + outputs]
+                    # (16), (27)
+                    synapses.add_product(net, layer, rate, self.timing, credit, start, stop)
 
 
 @inline
 def _find_credit(rule: ReSuMe, net: Circuit, o: int, lowest: int) -> None:
-    last, m, credit = len(net.size) - 1, len(net.delays), rule.credit[o]
-    of_layer(net, credit, last)[o] = 1 / (m * net.size[last - 1])  # (29)
+    last, m, paths = len(net.size) - 1, len(net.delays), rule.backward
+    of_layer(net, rule.credit[0, o], last)[o] = 1 / (m * net.size[last - 1])  # (29)
     start, stop = o - o % NARROW, o + 1  # no other output has any
+    together = m // paths.joins.shape[2]  # sub-connections that count as one step back
     for layer in range(last - 1, lowest - 1, -1):
-        own, above = of_layer(net, credit, layer), of_layer(net, credit, layer + 1)
+        for group in range(paths.groups[layer]):
+            synapses.fill(of_layer(net, rule.credit[group, o], layer), 0.0)
         factor = 1 / (m * net.size[layer - 1])  # (31)
-        synapses.sum_backwards(net, layer + 1, own, factor, above, rule.absolute, start, stop)
+        for group in range(paths.groups[layer + 1]):
+            above = of_layer(net, rule.credit[group, o], layer + 1)
+            for step in range(paths.joins.shape[2]):
+                own = of_layer(net, rule.credit[paths.joins[layer + 1, group, step], o], layer)
+                through = step * together, (step + 1) * together
+                synapses.add_backwards(
+                    net, layer + 1, own, factor, above, rule.absolute, (start, stop), through
+                )
         start, stop = 0, net.size[layer]
 
 
@@ -132,17 +162,18 @@ def _find_windows(rule: ReSuMe, net: Circuit, target: np.ndarray, o: int, lane: 
     synapses.clear(rule.windows)
     _add_windows(rule, net, wanted, 1.0)
     _add_windows(rule, net, fired, -1.0)
-    for t in range(len(rule.windows) if net.size[-1] > 1 else 0):
-        rule.block_windows[t, lane] = rule.windows[t]
+    if net.size[-1] > 1:
+        for t in range(len(rule.windows)):
+            rule.block_windows[t, lane] = rule.windows[t]
 
 
 @inline
-def _find_timing(rule: ReSuMe, net: Circuit, layer: int, outputs: int) -> None:
-    """timing[(i, k), lane], for each of a block of outputs."""
+def _find_timing(rule: ReSuMe, net: Circuit, layer: int, outputs: int, delay: int) -> None:
+    """timing(i, d_k + delay), for each of a block of outputs."""
     for lane in range(outputs):
         fired, silent = non_hebbian_terms(rule, rule.missing[lane])
         synapses.set_inputs(net, layer, rule.timing[:, lane], fired, silent)
     if net.size[-1] == 1:
-        synapses.add_arrivals(net, layer, rule.timing[:, 0], rule.windows)
+        synapses.add_arrivals(net, layer, rule.timing[:, 0], rule.windows[delay:])
     else:
-        synapses.add_block_arrivals(net, layer, rule.timing, rule.block_windows)
+        synapses.add_block_arrivals(net, layer, rule.timing, rule.block_windows[delay:])

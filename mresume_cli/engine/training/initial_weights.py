@@ -23,6 +23,11 @@ class InitialWeights(Settings):
 
     low: float = setting(-0.2, "Lower end of the uniform draw.", ge=-_LARGEST)
     high: float = setting(0.8, "Upper end of the uniform draw.", le=_LARGEST)
+    drawn_per: Literal["sub_connection", "connection"] = setting(
+        "sub_connection",
+        "Draw each sub-connection's weight on its own, or, as the paper's configs do, draw one "
+        "weight for a connection and give it to all of its sub-connections.",
+    )
     divide_by: Divisor = setting(
         "sub_connections",
         "The divisor: the sub-connections of one connection, all of a neuron's incoming weights, "
@@ -86,10 +91,12 @@ class InitialWeights(Settings):
         self, sizes: Sequence[int], sub_connections: int, stream: np.random.Generator
     ) -> list[np.ndarray]:
         """Weights for layers of `sizes`, input first. `calibrate` may come next."""
+        draws = sub_connections if self.drawn_per == "sub_connection" else 1
         weights = []
         for layer, (pre, post) in enumerate(pairwise(sizes), start=1):
             divisor = sub_connections * (1 if self.divide_by == "sub_connections" else pre)
             gain = self.output_gain if layer == len(sizes) - 1 else self.hidden_gain
-            drawn = stream.uniform(self.low, self.high, (pre, sub_connections, post))
+            drawn = stream.uniform(self.low, self.high, (pre, draws, post))
+            drawn = np.repeat(drawn, sub_connections // draws, axis=1)
             weights.append(drawn * (gain / divisor))
         return weights
