@@ -16,7 +16,7 @@ from reference import reference
 from mresume_cli import SRM, ReSuMe
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.report.drawing import OURS, QUIET, drawing
-from mresume_cli.report.timing_figure import draw_timing
+from mresume_cli.report.timing_figure import timing_figure
 from mresume_cli.trials.tracing import run_traced_trial
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -64,7 +64,7 @@ def draw_learned_raster(stem: Path) -> None:
     """What `mresume train timing/picture` draws as timing.png."""
     _, config, seed = load_experiment("timing/picture").points[0]
     trial, trace = run_traced_trial(config.task, config, seed, 0)
-    draw_timing(trial.record | {"trace": trace}, stem)
+    timing_figure(trial.record | {"trace": trace}).save(stem)
     stem.with_suffix(".csv").unlink()
 
 

@@ -9,7 +9,8 @@ from mresume_cli.paper.published import TABLES, PaperTable, as_printed, publishe
 from mresume_cli.paper.scores import MAX_Z, Fit, Scores, score
 from mresume_cli.paper.seeds import Runs
 from mresume_cli.report.formats import Markup, Table, percent
-from mresume_cli.report.summary import Line, heading, shown
+from mresume_cli.report.headings import heading
+from mresume_cli.report.summary import Line, shown
 
 TEST = ("Table", "Experiment", "Verdict", "Misfit", "Limit", "p", "Consistent rows", "Level")
 PLAIN = (

@@ -9,7 +9,7 @@ from mresume_cli.paper.comparison import Row, compared, fit_cells
 from mresume_cli.paper.published import as_printed
 from mresume_cli.paper.seeds import Runs, provenance
 from mresume_cli.report.formats import Markup, Table, to_markdown
-from mresume_cli.report.summary import heading
+from mresume_cli.report.headings import heading
 
 
 def _by_variant(rows: list[Row]) -> dict[str, list[Row]]:

@@ -10,10 +10,9 @@ from mresume_cli.paper.seeds import DIGEST, OTHER_SEEDS, Run, digest
 from mresume_cli.paper.suite_folder import check_destination, held_runs, write_report
 from mresume_cli.paper.suites import SUITES, members
 from mresume_cli.report.formats import render
-from mresume_cli.report.run_files import write_tables
+from mresume_cli.report.run_files import replace_run, write_tables
 from mresume_cli.report.summary import summarise
 from mresume_cli.runner.execution import execute
-from mresume_cli.runner.manifest import write_manifest
 from mresume_cli.runner.results import Results
 from mresume_cli.runner.run_folder import default_folder, locked
 
@@ -62,8 +61,7 @@ def reproduce(
             added = {"suite": suite, "preview": quick, OTHER_SEEDS: others, DIGEST: digest(others)}
             runs[place] = Run(first.manifest | added, first.records, name)
         for place, run in runs.items():
-            write_manifest(folder / place, run.manifest)
-            write_tables(run, folder / place)
+            replace_run(run, folder / place)
         write_report(suite, folder)
     if quick:
         logger.info("Quick preview: too few trials for verdicts. Run without --quick for those.")

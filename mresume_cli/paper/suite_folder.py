@@ -13,7 +13,7 @@ from mresume_cli.runner.journal import JOURNAL
 from mresume_cli.runner.manifest import MANIFEST
 from mresume_cli.runner.results import read_results
 from mresume_cli.runner.run_folder import locked
-from mresume_cli.runner.storage import write_atomically
+from mresume_cli.runner.storage import holds_files, write_atomically
 
 logger = logging.getLogger("mresume")
 
@@ -40,7 +40,7 @@ def check_destination(suite: str, folder: Path, quick: bool) -> None:
     if report.exists() and not report.read_bytes().rstrip().endswith(_SIGNATURE):
         raise InputError(f"{report}: was not written by mresume; {advice}")
     for place in members(suite):
-        is_foreign = place not in held and any((folder / place).glob("*"))
+        is_foreign = place not in held and holds_files(folder / place)
         if is_foreign or (folder / place / JOURNAL).exists():
             raise InputError(f"{folder / place}: holds something else; {advice}")
     if quick and any(not run.manifest.get("preview") for run in held.values()):

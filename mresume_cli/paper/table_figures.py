@@ -9,7 +9,8 @@ from mresume_cli.paper.published import PaperTable
 from mresume_cli.paper.scores import success_p
 from mresume_cli.report.drawing import OURS, THEIRS, drawing, floats, success_bars
 from mresume_cli.report.formats import Table
-from mresume_cli.report.summary import SUCCESS_HEADING, heading
+from mresume_cli.report.headings import heading
+from mresume_cli.report.summary import SUCCESS_HEADING
 
 _COLUMNS = ("trials", "success_pct", "iterations_mean", "iterations_sem")
 

@@ -10,10 +10,11 @@ from mresume_cli.paper.readings import readings_overview
 from mresume_cli.paper.scores import MAX_Z, MIN_P
 from mresume_cli.paper.seeds import Runs, provenance
 from mresume_cli.paper.table_figures import draw_comparison
+from mresume_cli.report.figures import shown_trial
 from mresume_cli.report.formats import Table, to_markdown
-from mresume_cli.report.jitter_figure import draw_jitter_curve
+from mresume_cli.report.jitter_figure import jitter_figure
 from mresume_cli.report.summary import display_table
-from mresume_cli.report.trial_figures import draw_curves, draw_raster, shown_trial
+from mresume_cli.report.trial_figures import learning_curve_figure, raster_figure
 
 PAPER_CONFIGS = (*(table.config for table in TABLES), "figure_1", "figure_2a", "figure_2b")
 
@@ -50,15 +51,15 @@ def _tables(runs: Runs, folder: Path) -> Iterator[str]:
 
 def _figures(runs: Runs, folder: Path) -> Iterator[str]:
     if "figure_1" in runs and (record := shown_trial(runs["figure_1"])):
-        draw_curves(record, folder / "figures/figure_1a", ("error",))
-        draw_curves(record, folder / "figures/figure_1b", ("weight_distance",))
-        draw_raster(record, folder / "figures/raster")
+        for name, curve in (("figure_1a", "error"), ("figure_1b", "weight_distance")):
+            learning_curve_figure(record, curves=(curve,)).save(folder / "figures" / name)
+        raster_figure(record).save(folder / "figures/raster")
         which = "the first that converged" if record["converged"] else "which did not converge"
         yield _run_section("Figure 1: learning XOR", runs, "figure_1")
         yield f"The error, weight distance and spikes of trial {record['trial']}, {which}.\n"
         yield from map(_picture, ["figure_1a", "figure_1b", "raster"])
     for name in (name for name in ("figure_2a", "figure_2b") if name in runs):
-        draw_jitter_curve(runs[name], folder / "figures" / name)
+        jitter_figure(runs[name]).save(folder / "figures" / name)
         yield _run_section(runs[name].manifest["title"], runs, name)
         yield f"Over the networks that learnt: {outcome(runs[name].pooled[0])} iterations.\n"
         yield _picture(name)

@@ -22,7 +22,7 @@ def no_better_than_majority(line: dict[str, Any], test_fraction: float) -> str |
     by_chance = bdtrc(round(samples * accuracy / 100) - 1, samples, majority / 100)
     if accuracy > majority and by_chance <= _LEVEL:
         return None
-    doubt = f", within chance for {samples} samples" * (accuracy > majority)
+    doubt = f", within chance for {samples} samples" if accuracy > majority else ""
     return (
         f"{percent(accuracy)}% on the {part}ing set is no better than always answering the "
         f"majority class ({percent(majority)}%){doubt}"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from mresume_cli.models.training import Answers
-from mresume_cli.report.drawing import drawing
+from mresume_cli.report.drawing import Plot, plotting
 from mresume_cli.report.formats import shortened
 from mresume_cli.report.predictions import confusion_table
 
@@ -13,13 +13,13 @@ _MAX_LABELLED_CLASSES = 25
 _MAX_LABEL = 24  # characters
 
 
-def draw_confusion(answers: Answers, stem: Path) -> None:
+def confusion_figure(answers: Answers) -> Plot:
     """A cell's shade is its share of the row, so that a small class shows as well as a large."""
     table = confusion_table(answers.classes, answers.actual, answers.predicted)
     counts = np.array([row[1:] for row in table.rows])
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
     side = min(3.2 + 0.25 * len(counts), 9)
-    with drawing(stem, (side + 0.4, side), table) as figure:
+    with plotting((side + 0.4, side), table) as figure:
         axes = figure.add_subplot()
         axes.imshow(shares, cmap="Blues", vmin=0, vmax=1)
         title = f"The {answers.part} set: {np.trace(counts)} of {counts.sum()} right"
@@ -31,3 +31,8 @@ def draw_confusion(answers: Answers, stem: Path) -> None:
             for (y, x), count in np.ndenumerate(counts):
                 colour = "white" if shares[y, x] > 0.55 else "black"
                 axes.text(x, y, str(count or ""), ha="center", va="center", color=colour)
+    return figure
+
+
+def draw_confusion(answers: Answers, stem: Path) -> None:
+    confusion_figure(answers).save(stem)

@@ -21,6 +21,10 @@ _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
 }
 
+_LIMITS = (0, 1, 100)  # of scores and percentages
+_MAX_DECIMALS = 9
+_ROUNDING_ERROR = 1e-12
+
 
 class Markup(str):
     """Markdown of our own, which is not to be escaped."""
@@ -64,13 +68,27 @@ def percent(value: float | None) -> str:
     return f"{value:.7g}" if rounded in (0, 100) and rounded != value else f"{rounded:g}"
 
 
-def plus_minus(mean: float | None, sem: float | None) -> str:
+def decimals_to_tell(value: float, usual: int, limits: Sequence[float] = _LIMITS) -> int:
+    """`usual` decimals, or as many more as keep `value` from being rounded up or down to a limit.
+
+    A score of 0.999 is not a perfect one, and an error of 0.001 is not none.
+    """
+    for decimals in range(usual, _MAX_DECIMALS):
+        rounded = round(value, decimals)
+        passes_for_limit = rounded in limits and (abs(value) < rounded or rounded == 0)
+        if not passes_for_limit or abs(value - rounded) < _ROUNDING_ERROR:
+            return decimals
+    return _MAX_DECIMALS
+
+
+def plus_minus(mean: float | None, sem: float | None, limits: Sequence[float] = _LIMITS) -> str:
     """`207 ± 31`, with as many decimals as the SEM warrants; less where either is undefined."""
     if mean is None or is_undefined(mean):
         return ""
     if sem is None or is_undefined(sem):
-        return f"{round(mean, 2):.10g}"
-    decimals = 0 if sem >= 3 else 1 if sem >= 0.3 or sem == 0 else 2
+        return f"{round(mean, decimals_to_tell(mean, 2, limits)):.12g}"
+    warranted = 0 if sem >= 3 else 1 if sem >= 0.3 or sem == 0 else decimals_to_tell(sem, 2, [0])
+    decimals = decimals_to_tell(mean, warranted, limits)
     return f"{mean:.{decimals}f} ± {sem:.{decimals}f}"
 
 
@@ -78,11 +96,14 @@ def correlation_text(mean: float | None, sem: float | None = None) -> str:
     """To three decimals, and never 1 unless it is so."""
     if mean is None:
         return ""
-    return f"{min(mean, 0.999) if mean < 1 - 1e-12 else 1:.3f}" + (f" ± {sem:.3f}" if sem else "")
+    text = f"{min(mean, 0.999) if mean < 1 - _ROUNDING_ERROR else mean:.3f}"
+    return f"{text} ± {sem:.3f}" if sem else text
 
 
 def measure_text(name: str, mean: float | None, sem: float | None = None) -> str:
-    return (correlation_text if name.endswith("correlation") else plus_minus)(mean, sem)
+    if name.endswith("correlation"):
+        return correlation_text(mean, sem)
+    return plus_minus(mean, sem, limits=() if name == "iterations" else _LIMITS)
 
 
 def escape_markdown(value: Any) -> str:

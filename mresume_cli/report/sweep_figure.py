@@ -1,45 +1,94 @@
-"""A sweep as lines with error bars for one axis, or heat maps for two."""
+"""A sweep as lines with error bars, or as heat maps if it varies two numbers."""
 
 import logging
+import math
 import textwrap
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 
-from mresume_cli.report.drawing import OURS, drawing, floats, success_bars, whole_ticks
-from mresume_cli.report.formats import as_text, one_line, shortened
-from mresume_cli.report.summary import (
-    SUCCESS_HEADING,
-    Line,
-    heading,
-    is_paper_style,
-    shown_measures,
-    summarise,
+from mresume_cli.experiment.sweep import VARIANT
+from mresume_cli.report.drawing import (
+    Plot,
+    add_legend,
+    floats,
+    line_styles,
+    log_scale,
+    plotting,
+    short_labels,
+    success_bars,
+    whole_ticks,
 )
+from mresume_cli.report.formats import decimals_to_tell
+from mresume_cli.report.headings import RULE, heading, label, value_text
+from mresume_cli.report.summary import Line, is_timing, shown_measures, success_heading, summarise
 from mresume_cli.runner.results import Results
+from mresume_cli.tasks.contract import Measure
 
 logger = logging.getLogger("mresume")
 
-_MAX_PANELS = 6
+Keys: TypeAlias = list[str]  # those that take their values together, on one axis of the sweep
+
+_MAX_PANELS = 8
+_MAX_LINES = 16
 _MAX_TICKS = 25
-_MAX_LABEL, _LABEL_WIDTH = 60, 22  # characters
+_LABEL_WIDTH = 22  # characters
 _MAX_LABELLED_CELLS = 150
 
 
-def _place(line: Line, axis: list[str]) -> tuple[str, ...]:
-    """Where a line is on an axis."""
-    return tuple("null" if line[key] is None else as_text(line[key]) for key in axis)
+class Layout(NamedTuple):
+    across: Keys
+    others: Keys  # each of their values has a line, or a row of the heat map
+    heat_map: bool = False
 
 
-def _label_axis(axis: Axis, keys: list[str], places: list[tuple[str, ...]]) -> None:
-    """A tick for each place. All are numbered if shortening their labels leaves two alike."""
-    short = [shortened(", ".join(place), _MAX_LABEL) for place in places]
-    if len(set(short)) < len(set(places)):
-        short = [f"{text} ({number})" for number, text in enumerate(short, start=1)]
+class _Panel(NamedTuple):
+    title: str
+    column: str
+    lowest: float  # that a value can be
+    highest: float
+
+
+def _place(line: Line, keys: Keys) -> tuple[str, ...]:
+    """Where a line of the summary is on an axis."""
+    return tuple(value_text(line[key]) for key in keys)
+
+
+def _places(lines: list[Line], keys: Keys) -> list[tuple[str, ...]]:
+    return list(dict.fromkeys(_place(line, keys) for line in lines))
+
+
+def _is_numeric(lines: list[Line], keys: Keys) -> bool:
+    """Whether the first key is a number that tells the axis's places apart."""
+    first = [line[keys[0]] for line in lines]
+    numbers = all(type(value) in (int, float) for value in first)
+    return numbers and len(set(first)) == len(_places(lines, keys))
+
+
+def layout_of(results: Results) -> Layout | None:
+    """How to draw the sweep, or None if nothing varies or too much does."""
+    lines = summarise(results)
+    varying = [keys for keys in results.manifest["axes"] if len(_places(lines, keys)) > 1]
+    numeric = [keys for keys in varying if _is_numeric(lines, keys)]
+    if not varying:
+        return None
+    if len(numeric) == len(varying) == 2:
+        return Layout(varying[1], varying[0], heat_map=True)
+    settings = [keys for keys in varying if VARIANT not in keys and RULE not in keys]
+    across = max(numeric or settings or varying, key=lambda keys: len(_places(lines, keys)))
+    others = [key for keys in varying if keys != across for key in keys]
+    if len(numeric) > 2 or len(_places(lines, others)) > _MAX_LINES:
+        logger.info("Too much varies for one picture, so there is no plot of the sweep.")
+        return None
+    return Layout(across, others)
+
+
+def _label_axis(axis: Axis, keys: Keys, places: list[tuple[str, ...]]) -> None:
+    """A tick for each place, or for as many as there is room for."""
     every = -(-len(places) // _MAX_TICKS)
+    short = short_labels([", ".join(place) for place in places])
     labels = [textwrap.fill(text, _LABEL_WIDTH) for text in short[::every]]
     crowded = isinstance(axis, XAxis) and sum(min(len(text), _LABEL_WIDTH) for text in labels) > 45
     style: dict[str, Any] = {"rotation": 45, "ha": "right"} if crowded else {}
@@ -47,77 +96,137 @@ def _label_axis(axis: Axis, keys: list[str], places: list[tuple[str, ...]]) -> N
     axis.set_label_text(", ".join(map(heading, keys)))
 
 
-def _draw_line(axes: Axes, lines: list[Line], axis: list[str], column: str) -> None:
-    first = [line[axis[0]] for line in lines]
-    numeric = all(type(value) in (int, float) for value in first) and len(set(first)) == len(first)
-    if numeric:
-        lines, x = sorted(lines, key=lambda line: line[axis[0]]), floats(sorted(first))
-        axes.set_xlabel(heading(axis[0]))
-    else:
-        x = np.arange(len(lines))
-        _label_axis(axes.xaxis, axis, [_place(line, axis) for line in lines])
-    y = [line[column] for line in lines]
-    if column == "success_pct":
-        bars = success_bars(y, [line["trials"] for line in lines])
-        axes.set_ylim(-3, 103)
-    else:
-        bars = floats([line[column.removesuffix("mean") + "sem"] for line in lines])
-    axes.errorbar(x, floats(y), bars, fmt="o-" if numeric else "o", color=OURS)
-    axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)  # also where a row has no value
+def _scale_numbers(axes: Axes, key: str, values: list[float]) -> None:
+    """Span all `values`, also those at which no row has a result."""
+    x = np.unique(values)
+    axes.set_xlabel(heading(key))
+    axes.update_datalim([(x[0], 0), (x[-1], 0)], updatey=False)
     axes.autoscale(axis="x")
-    if numeric and x[0] > 0 and x[-1] / x[0] >= 100 and np.median(x) < x[-1] / 4:
-        axes.set_xscale("log")  # its own labels are mathematical text, which the style turns off
-        axes.xaxis.set(major_formatter="{x:g}", minor_formatter="")
-    elif numeric and all(type(value) is int for value in first):
+    if x[0] > 0 and x[-1] / x[0] >= 100 and np.median(x) < x[-1] / 4:
+        log_scale(axes, "x")
+    elif all(type(value) is int for value in values):
         whole_ticks(axes.xaxis)
 
 
-def _draw_heat_map(axes: Axes, lines: list[Line], pair: list[list[str]], column: str) -> None:
-    ys, xs = (list(dict.fromkeys(_place(line, axis) for line in lines)) for axis in pair)
+def _error_bars(lines: list[Line], panel: _Panel) -> np.ndarray:
+    """Lengths below and above, which stop where no value can be."""
+    y = floats([line[panel.column] for line in lines])
+    if panel.column == "success_pct":
+        return success_bars(list(y), [line["trials"] for line in lines])
+    sem = floats([line[panel.column.removesuffix("mean") + "sem"] for line in lines])
+    return np.clip([y - panel.lowest, panel.highest - y], 0, sem)
+
+
+def _draw_lines(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel) -> None:
+    """Points are joined along a number. Along anything else they stand side by side."""
+    numeric, key = _is_numeric(lines, layout.across), layout.across[0]
+    places, series = _places(lines, layout.across), _places(lines, layout.others)
+    for number, style in enumerate(line_styles(len(series))):
+        own = [line for line in lines if _place(line, layout.others) == series[number]]
+        if numeric:
+            own.sort(key=lambda line: line[key])
+            x = [line[key] for line in own]
+        else:
+            aside = 0.5 * ((number + 0.5) / len(series) - 0.5)
+            x = [places.index(_place(line, layout.across)) + aside for line in own]
+        axes.errorbar(
+            x,
+            floats([line[panel.column] for line in own]),
+            _error_bars(own, panel),
+            color=style.colour,
+            marker=style.marker,
+            linestyle=style.dashes if numeric else "",
+            label=label({name: own[0][name] for name in layout.others}),
+            clip_on=False,
+        )
+    if numeric:
+        _scale_numbers(axes, key, [line[key] for line in lines])
+    else:
+        _label_axis(axes.xaxis, layout.across, places)
+        axes.set_xlim(-0.5, len(places) - 0.5)
+    low, high = (0, 100) if panel.column == "success_pct" else axes.get_ylim()
+    axes.set_ylim(max(low, panel.lowest), min(high, panel.highest))
+
+
+def _cell_text(value: float) -> str:
+    """Two or three digits, and more if those would say 0, 1 or 100 of a value that is not."""
+    usual = 0 if abs(value) >= 10 else 1 if abs(value) >= 1 else 2
+    text = f"{value:.{decimals_to_tell(value, usual)}f}"
+    return text if value % 1 else f"{value:.0f}"
+
+
+def _draw_heat_map(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel) -> None:
+    xs, ys = (
+        sorted(_places(lines, keys), key=lambda place: float(place[0]))
+        for keys in (layout.across, layout.others)
+    )
     cells = np.full((len(ys), len(xs)), np.nan)
     for line in lines:
-        cells[ys.index(_place(line, pair[0])), xs.index(_place(line, pair[1]))] = line[column]
-    low, high = (0, 100) if column == "success_pct" else (None, None)
+        y, x = ys.index(_place(line, layout.others)), xs.index(_place(line, layout.across))
+        cells[y, x] = line[panel.column]
+    known = cells[~np.isnan(cells)]
+    low: float | None = None
+    high: float | None = None
+    if panel.column == "success_pct":
+        low, high = 0, 100
+    elif known.size and np.ptp(known) == 0:  # Matplotlib would widen it unbounded
+        low, high = max(known[0] - 1, panel.lowest), min(known[0] + 1, panel.highest)
     image = axes.imshow(cells, origin="lower", aspect="auto", vmin=low, vmax=high)
-    if not np.isnan(cells).all():
+    if known.size:
         axes.figure.colorbar(image, ax=axes)
-    _label_axis(axes.xaxis, pair[1], xs)
-    _label_axis(axes.yaxis, pair[0], ys)
+    _label_axis(axes.xaxis, layout.across, xs)
+    _label_axis(axes.yaxis, layout.others, ys)
     if cells.size <= _MAX_LABELLED_CELLS:
         for (y, x), value in np.ndenumerate(cells):
             if not np.isnan(value):
                 colour = "black" if np.asarray(image.norm(value)) > 0.55 else "white"
-                text = f"{value:.0f}" if value >= 10 else f"{value:.2g}"
+                text = _cell_text(value)
                 axes.text(x, y, text, ha="center", va="center", color=colour, fontsize=7)
 
 
-def draw_sweep(results: Results, stem: Path) -> None:
-    measures = shown_measures(results)
-    lines = summarise(results, measures)
-    varying = [
-        axis for axis in results.manifest["axes"] if len({_place(line, axis) for line in lines}) > 1
-    ]
-    if len(varying) > 2:
-        logger.info("More than two axes vary, so there is no plot.")
-    if len(varying) not in (1, 2):
-        return
-    single = len(varying) == 1
-    panels = {}
-    if is_paper_style(results):
-        panels["success_pct"] = SUCCESS_HEADING + single * ", 95% interval"
-    for measure in measures[: _MAX_PANELS - len(panels)]:
-        panels[f"{measure.name}_mean"] = measure.heading + single * " ± SEM"
+def _bounds(results: Results, measure: Measure) -> tuple[float, float]:
+    """What a measure cannot pass. A plug-in's may pass anything, so the trials must agree."""
+    values = [record[measure.name] for record in results.records if measure.name in record]
+    highest = math.inf
+    if "%" in measure.heading:
+        highest = 100
+    elif measure.name.endswith("correlation"):
+        highest = 1
+    return (
+        0 if min(values, default=0) >= 0 else -math.inf,
+        highest if max(values, default=0) <= highest else math.inf,
+    )
+
+
+def _panels(results: Results, with_bars: bool) -> list[_Panel]:
+    panels = []
+    if title := success_heading(results):
+        title += ", 95% interval" if with_bars else ""
+        panels.append(_Panel(title, "success_pct", 0, 100))
+    for measure in shown_measures(results):
+        title = f"{measure.heading} ± SEM" if with_bars else measure.heading
+        panels.append(_Panel(title, f"{measure.name}_mean", *_bounds(results, measure)))
+    if is_timing(results):  # there the timing is the result, and leads
+        panels.append(panels.pop(0))
+    return panels[:_MAX_PANELS]
+
+
+def sweep_figure(results: Results, layout: Layout) -> Plot:
+    """A panel for each column of the table."""
+    lines = summarise(results, shown_measures(results))
+    panels = _panels(results, with_bars=not layout.heat_map)
+    draw = _draw_heat_map if layout.heat_map else _draw_lines
     rows = -(-len(panels) // 2)
-    with drawing(stem, (9, 3.6 * rows)) as figure:
-        figure.suptitle(one_line(results.manifest["name"]))
-        for place, (column, title) in enumerate(panels.items(), start=1):
+    with plotting((9, 0.6 + 3 * rows), title=results.manifest["name"]) as figure:
+        for place, panel in enumerate(panels, start=1):
             axes = figure.add_subplot(rows, 2, place)
-            axes.set_title(title, fontsize=9)
-            if single:
-                _draw_line(axes, lines, varying[0], column)
-            else:
-                _draw_heat_map(axes, lines, varying, column)
-            if all(line[column] is None for line in lines):
+            axes.set_title(panel.title, fontsize=9)
+            draw(axes, lines, layout, panel)
+            if all(line[panel.column] is None for line in lines):
                 axes.text(0.5, 0.5, "No trial to average", ha="center", transform=axes.transAxes)
-                if single:
+                if not layout.heat_map:
                     axes.set_yticks([])
+        if layout.others and not layout.heat_map:
+            series = figure.axes[0].containers
+            add_legend(figure, series, [str(each.get_label()) for each in series])
+    return figure

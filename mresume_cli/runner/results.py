@@ -16,6 +16,10 @@ from mresume_cli.tasks.contract import Measure
 
 logger = logging.getLogger("mresume")
 
+# What a sound trial may lack. The timing measures are undefined if it has no target spike, fires
+# none or hits none. A plug-in's measures are always numbers.
+_OPTIONAL = {"trouble", "trace", "hit_pct", "extra_pct", "timing_error_ms"}
+
 
 @dataclass(frozen=True)
 class Results:
@@ -89,7 +93,7 @@ def _check_no_empty_cell(found: list[Saved], journal: JournalContent) -> None:
     for record, *_ in found:
         measured[record["row"]].update(record)
     for record, place, _ in found:
-        empty = measured[record["row"]] - {*record, "trouble", "trace"}
+        empty = measured[record["row"]] - record.keys() - _OPTIONAL
         if empty and key_of(record) not in journal.keys:
             raise InputError(f"{place}: {min(empty)}: is empty, unlike in the row's other trials")
 

@@ -9,10 +9,11 @@ from filelock import FileLock, Timeout
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.runner.journal import JOURNAL
-from mresume_cli.runner.storage import safe_name, writing
+from mresume_cli.runner.storage import LOCK, safe_name, writing
 from mresume_cli.runner.trial_files import TRACES, TRIALS
 
 RUNS = Path("results", "runs")
+COMPARISON = "comparison.csv"
 
 
 def _figure_files(*stems: str) -> list[str]:
@@ -20,9 +21,9 @@ def _figure_files(*stems: str) -> list[str]:
 
 
 TRIAL_FIGURES = _figure_files("learning_curve", "raster", "potential", "timing")
-MODEL_FIGURES = [*TRIAL_FIGURES, *_figure_files("confusion")]
-_FIGURES = [*_figure_files("sweep", "jitter"), *TRIAL_FIGURES]
-RUN_FILES = (JOURNAL, TRIALS, TRACES, "summary.csv", "summary.md", *_FIGURES)
+MODEL_FIGURES = [*TRIAL_FIGURES, *_figure_files("weights", "confusion", "curves")]
+_FIGURES = [*_figure_files("sweep", "jitter", "curves"), *TRIAL_FIGURES]
+RUN_FILES = (JOURNAL, TRIALS, TRACES, "summary.csv", "summary.md", COMPARISON, *_FIGURES)
 
 
 def default_folder(experiment: Experiment) -> Path:
@@ -35,7 +36,7 @@ def locked(folder: Path) -> Iterator[None]:
     with writing(folder):
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            lock = FileLock(folder / ".lock", timeout=0).acquire()
+            lock = FileLock(folder / LOCK, timeout=0).acquire()
         except Timeout:
             raise InputError(f"{folder}: another mresume is writing to this folder") from None
         except (FileExistsError, NotADirectoryError):

@@ -15,6 +15,7 @@ from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.validation import cause_of
 
 MAX_STORED_BYTES = 2 * 2**30  # of a file that we wrote
+LOCK = ".lock"
 
 
 class Schema(BaseModel):
@@ -50,6 +51,15 @@ def write_atomically(path: Path, content: str | bytes) -> None:
         finally:
             with suppress(OSError):
                 partial.unlink()
+
+
+def holds_files(folder: Path) -> bool:
+    """Whether anything is in `folder` but what a killed mresume leaves: half a file, or a lock."""
+    return any(
+        path.name != LOCK and not path.match(".*.partial")
+        for path in folder.rglob("*")
+        if not path.is_dir()
+    )
 
 
 def parse_json(text: str | bytes, place: str | Path) -> Any:

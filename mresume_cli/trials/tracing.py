@@ -1,5 +1,6 @@
 """One trial in detail: its learning curve, and its spikes and potentials before and after."""
 
+import hashlib
 from collections.abc import Callable
 from itertools import islice
 from typing import Any
@@ -45,6 +46,10 @@ class _WeightHistory:
         return float(distance) if np.isfinite(distance) else None
 
 
+def _digest(weights: list[np.ndarray]) -> str:
+    return hashlib.sha256(b"".join(layer.tobytes() for layer in weights)).hexdigest()[:16]
+
+
 def run_traced_trial(
     task: Task,
     settings: TrialSettings,
@@ -58,6 +63,10 @@ def run_traced_trial(
     before: list[dict[str, Any]] = []
     trains: dict[str, list[list[float]]] = {}
     history = _WeightHistory()
+    # Validation goes back to the weights of some earlier iteration. These say which, and C is then
+    # taken in every iteration, as the weights of the last are gone when training ends.
+    validated = bool(settings.training.validation)
+    iteration_of: dict[str, int] = {}  # by the digest of its weights
 
     def observe(trial: Trial, iteration: int) -> None:
         network, trial_data = trial.network, trial.trial_data
@@ -65,9 +74,12 @@ def run_traced_trial(
         responses = trial.evaluate(trial_data.train, classify=not has_trains)
         errors.append(float(responses.errors.sum()))
         history.note(iteration, network.weights)
+        if validated:
+            iteration_of[_digest(network.weights)] = iteration
         progress = f"{responses.accuracy:.1f}% of the training set"
         if has_trains:
-            if iteration % (1 + iteration // 20) == 0:  # ever more rarely, as it changes less
+            # Otherwise ever more rarely, as it changes less.
+            if validated or iteration % (1 + iteration // 20) == 0:
                 scores = scores_of(network, trial_data.train, trial_data)
                 correlations[iteration] = scores.correlation
             progress = f"C = {correlations[max(correlations)]:.3f}"
@@ -90,6 +102,8 @@ def run_traced_trial(
         "before": before,
         "after": _responses(network, trial.trial_data.train),
     }
+    if validated:  # even if the history was thinned
+        trace["weight_distance"][iteration_of[_digest(network.weights)]] = 0.0
     if trains:
         correlations.setdefault(len(errors) - 1, trial.record["correlation"])
         trace["correlation"] = [correlations.get(n) for n in range(len(errors))]

@@ -8,6 +8,10 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from mresume_cli.experiment.loading import load_experiment
+from mresume_cli.report.trial_figures import raster_figure
+from mresume_cli.trials.tracing import run_traced_trial
+
 SAMPLES = Path(__file__).parent.parent / "samples"
 BRIEF = "--trials 2 --set training.max_iterations=2 --out r"
 
@@ -33,6 +37,10 @@ def ticks(axis):
     return [label.get_text() for place, label in shown if low <= place <= high]
 
 
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].get_texts()]
+
+
 def test_a_log_axis_has_plain_numbers_even_where_no_trial_succeeded(mresume, figures):
     mresume(f"sweep xor --vary learning.rate=0.001,0.01,0.1,1 {BRIEF}")
     assert [ticks(axes.xaxis) for axes in figures[0].axes] == [["0.001", "0.01", "0.1", "1"]] * 2
@@ -45,9 +53,9 @@ def test_long_names_that_are_nearly_alike_stay_apart(mresume, figures, more):
     Path("c.yaml").write_text(json.dumps({"extends": "xor", "variants": variants}))
     mresume(f"sweep c.yaml {more} {BRIEF}")
     axes = figures[0].axes[0]
-    assert len(set(ticks(axes.yaxis if more else axes.xaxis))) == 2
-    drawn = axes.images[0].get_array()[:, 0] if more else axes.lines[0].get_ydata()
-    assert list(drawn) == [0, 100]
+    assert len(set(legend(figures[0]) if more else ticks(axes.xaxis))) == 2
+    drawn = [list(series.lines[0].get_ydata()) for series in axes.containers]
+    assert drawn == ([[0, 0], [100, 100]] if more else [[0, 100]])
 
 
 def test_characters_that_the_font_lacks_are_named(mresume):
@@ -67,11 +75,13 @@ def test_the_potential_is_drawn_with_its_threshold_and_target(mresume, figures):
         )
 
 
-def test_the_raster_of_many_outputs_with_targets_has_the_first_20_and_says_so(mresume, figures):
-    keys = "task.outputs=40 task.span=60 training.max_iterations=1"
-    mresume("train timing/raster --out m", *(f"--set={key}" for key in keys.split()))
-    raster = figures[1].axes[0]
-    assert ticks(raster.yaxis)[-1] == "output\n(first 20)"
-    rows = [line.split(",") for line in Path("m/raster.csv").read_text().splitlines()]
-    targets = [int(row[3]) for row in rows if row[:3] == ["before", "1", "target"]]
-    assert len(raster.collections[0].get_offsets()) == sum(n < 20 for n in targets) < len(targets)
+@pytest.mark.parametrize(("outputs", "label"), [(40, "output"), (110, "output\n(first 100)")])
+def test_the_raster_cuts_off_no_output_unless_it_says_so(outputs, label):
+    sets = [f"task.outputs={outputs}", "task.span=60", "training.max_iterations=1"]
+    _, config, seed = load_experiment("timing/raster", sets=sets).points[0]
+    _, trace = run_traced_trial(config.task, config, seed, 0)
+    raster = raster_figure({"trace": trace}).axes[0]
+    assert ticks(raster.yaxis)[-1] == label
+    heights = raster.collections[0].get_offsets()[:, 1]
+    wanted = trace["trains"]["target"][: min(outputs, 100)]
+    assert len(heights) == sum(map(len, wanted)) and heights.max() < raster.get_ylim()[1]
