@@ -32,7 +32,7 @@ class Comparison(NamedTuple):
 
 
 def _condition(results: Results, row: int) -> tuple[str, ...]:
-    """What a row varies, other than its variant, its rule, and rule's keys that move with it."""
+    """What a row varies, other than its variant, its rule and the `learning` keys tied to that."""
     values = results.rows[row]["swept"] | {"trials": results.rows[row]["trials"]}
     return tuple(
         value_text(values[key])

@@ -220,7 +220,7 @@ def sweep_figure(results: Results, layout: Layout) -> Plot:
     with plotting((9, 0.6 + 3 * rows), title=results.manifest["name"]) as figure:
         for place, panel in enumerate(panels, start=1):
             axes = figure.add_subplot(rows, 2, place)
-            axes.set_title(panel.title, fontsize=9)
+            axes.set_title(panel.title, fontsize=9, pad=10)
             draw(axes, lines, layout, panel)
             if all(line[panel.column] is None for line in lines):
                 axes.text(0.5, 0.5, "No trial to average", ha="center", transform=axes.transAxes)

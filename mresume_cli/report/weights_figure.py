@@ -24,6 +24,11 @@ def _spread(weights: np.ndarray) -> list[float | None]:
     return [float(value) for value in (finite.mean(), *np.percentile(finite, _PERCENTILES))]
 
 
+def _tick_delays(axes: Axes, places: np.ndarray, delays: np.ndarray, most: int) -> None:
+    every = -(-len(delays) // most)
+    axes.set_xticks(places[::every], [f"{delay:g}" for delay in delays[::every]])
+
+
 def _draw_map(axes: Axes, weights: np.ndarray, delays: np.ndarray, sender: str, to: str) -> None:
     """A block for each delay, with a column for each sender and a row for each receiver."""
     shown = weights[: max(_MAX_COLUMNS // len(delays), 1), :, :_MAX_ROWS]
@@ -43,9 +48,8 @@ def _draw_map(axes: Axes, weights: np.ndarray, delays: np.ndarray, sender: str, 
         extent=(-0.5, len(delays) - 0.5, -0.5, receivers - 0.5),
     )
     axes.figure.colorbar(image, ax=axes, label="Weight", extend="both")
-    every = -(-len(delays) // _MAX_DELAY_TICKS)
-    axes.set_xticks(range(0, len(delays), every), [f"{delay:g}" for delay in delays[::every]])
-    if every == 1:
+    _tick_delays(axes, np.arange(len(delays)), delays, _MAX_DELAY_TICKS)
+    if len(delays) <= _MAX_DELAY_TICKS:
         for edge in np.arange(len(delays) - 1) + 0.5:
             axes.axvline(edge, color="black", linewidth=0.5)
     which = f"the first {senders}" if senders < weights.shape[0] else str(senders)
@@ -63,8 +67,9 @@ def _draw_spread(axes: Axes, spreads: list[list[float | None]], delays: np.ndarr
     axes.vlines(delays, lowest, highest, color=OURS, linewidth=0.8, label="5% to 95%")
     axes.vlines(delays, low, high, color=OURS, linewidth=thick, label="25% to 75%")
     axes.plot(delays, mean, "o", color="white", markeredgecolor="black", label="mean")
+    _tick_delays(axes, delays, delays, _MAX_DELAY_TICKS // 2)
     axes.set(xlabel="Delay [ms]", ylabel="Weight")
-    axes.set_title("All its weights", fontsize=9)
+    axes.set_title("Their spread at each delay", fontsize=9)
 
 
 def weights_figure(network: Network) -> Plot:

@@ -56,8 +56,10 @@ def _differences(held: Manifest, experiment: Experiment) -> Iterator[str]:
         yield f"it has {len(held['rows'])} rows"
     for number, (row, point) in enumerate(zip(held["rows"], experiment.points, strict=False)):
         stored, data = _stored_values(held, number), point.config.task.data_digest()
+        # Data count by their content, so their files may have moved.
+        may_differ = ("trials", *DATA_PATHS) if data else ("trials",)
         for key, value in flat_values(point.config).items():
-            if key not in ("trials", *DATA_PATHS * bool(data)) and stored.get(key) != value:
+            if key not in may_differ and stored.get(key) != value:
                 yield f"its {key} is {row_values(held, number).get(key, stored.get(key))}"
         if row.get("data", data) != data:
             yield "its data differ"
@@ -78,7 +80,7 @@ def held_run(folder: Path, experiment: Experiment) -> Manifest | None:
         names = ", ".join(plugins)
         raise InputError(f"{folder}: holds a run by other plug-in code ({names}); {_ADVICE}")
     if differs := next(_differences(held, experiment), None):
-        code = " by other simulation code" * (held["code"] != code_digest())
+        code = " by other simulation code" if held["code"] != code_digest() else ""
         raise InputError(
             f"{folder}: holds another experiment{code} ({held['name']}: {differs}); {_ADVICE}"
         )

@@ -43,3 +43,11 @@ def test_text_stays_text(text, markdown, latex, spreadsheet):
     assert to_markdown(table).splitlines()[2][1:-1].strip() == markdown
     assert to_latex(table).splitlines()[4].removesuffix(r"\\").strip() == latex
     assert list(csv.reader(io.StringIO(to_csv(*table))))[1] == [spreadsheet]
+
+
+@pytest.mark.parametrize(
+    ("mean", "sem", "text"),
+    [(0.999, None, "0.999"), (99.998, 0.002, "99.998 ± 0.002"), (99.97, 0.3, "99.97 ± 0.30")],
+)
+def test_a_mean_just_short_of_perfect_is_not_rounded_up_to_it(mean, sem, text):
+    assert plus_minus(mean, sem) == text
