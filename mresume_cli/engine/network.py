@@ -18,8 +18,9 @@ from mresume_cli.engine.rules.resume import ReSuMe
 from mresume_cli.engine.spikes import Patterns, Trains, to_patterns, to_spikes, to_trains
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.initial_weights import InitialWeights
-from mresume_cli.engine.training.loop import Outcome, Training, run_training
+from mresume_cli.engine.training.loop import Loop, Outcome, Training
 from mresume_cli.engine.training.scaling import Scaling
+from mresume_cli.engine.training.state import TrainingState
 from mresume_cli.engine.training.unused_settings import warn_of_unused
 from mresume_cli.engine.wiring import Circuits, wiring_of
 from mresume_cli.engine.wiring import Firing as Firing
@@ -243,9 +244,17 @@ class Network:
         training: Training,
         streams: Streams,
         after_iteration: Callable[[int], None] | None = None,
+        *,
+        trained_for: int | None = None,
+        at_pause: Callable[[TrainingState], None] | None = None,
     ) -> Outcome:
         """Return what `train` does with `learning`, `scaling`, `training` and `after_iteration`,
         for `patterns` on the grid. `streams` are the random streams that a task is given.
+
+        `trained_for` says that the weights are trained already, and how many iterations of
+        `training.decay` lie behind them. They are then tested, or validated, before they change.
+        `at_pause` is given the training's state before the first presentation, and then several
+        times a second, so that it can save that state or put a saved one back.
 
         >>> from mresume_cli.engine.streams import Streams
         >>> net, once = Network([[[[1.0]]]]), Training(max_iterations=1)
@@ -260,6 +269,10 @@ class Network:
         )
         if not (after_iteration is None or callable(after_iteration)):
             raise InputError(f"after_iteration must be a function, got {after_iteration!r:.60}")
+        if not (at_pause is None or callable(at_pause)):
+            raise InputError(f"at_pause must be a function, got {at_pause!r:.60}")
+        if trained_for is not None:
+            trained_for = whole("trained_for", trained_for, 0, 2**53)
 
         def keep() -> None:
             self._circuits.copy(weight_views(net), self.weights)
@@ -273,8 +286,8 @@ class Network:
 
         with self._circuits.training, self._circuit_for(patterns) as net:
             try:
-                observer = report if after_iteration else None
-                return run_training(net, self.neuron, patterns.copy(), *how, observer)
+                loop = Loop(net, self.neuron, patterns.copy(), *how, trained_for)
+                return loop.run(report if after_iteration else None, at_pause)
             finally:
                 keep()
 

@@ -57,7 +57,8 @@ class NeuronModel(Settings):
 
     @classmethod
     def lacks(cls) -> list[str]:
-        return ["threshold"] * ("threshold" not in (*cls.model_fields, *dir(cls)))
+        has_threshold = "threshold" in (*cls.model_fields, *dir(cls))
+        return [] if has_threshold else ["threshold"]
 
     def derived(self, dt: float) -> dict[str, Any]:
         """Further numbers for the methods, such as decay factors. Here `self` is the model."""

@@ -38,6 +38,8 @@ class LearningRule(Settings):
 
     # Whether `training.relative_hidden_rate` may divide the rule's field `hidden_rate`.
     has_relative_hidden_rate: ClassVar[bool] = False
+    # Those of `constants` that carry nothing to the next presentation. A checkpoint saves the rest.
+    scratch: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def is_in_numpy(cls) -> bool:
@@ -46,7 +48,7 @@ class LearningRule(Settings):
     @classmethod
     def lacks(cls) -> list[str]:
         unwritten = not cls.is_in_numpy() and cls.learn is LearningRule.learn
-        return ["update(self, seen)"] * unwritten
+        return ["update(self, seen)"] if unwritten else []
 
     def update(self, seen: Presentation) -> list[np.ndarray]:
         """The change of the weights after one presentation.
@@ -78,7 +80,7 @@ class LearningRule(Settings):
     def for_training(self, net: Circuit, neuron: NeuronModel, streams: Streams) -> Constants:
         """What the training loop gives to `learn`."""
         if self.is_in_numpy():
-            return calling(self.model_copy(deep=True).update, net, neuron, streams.learning)
+            return calling(self.model_copy(deep=True), net, neuron, streams.learning)
         if self.lacks():
             raise InputError(f"{type(self).__name__}: a rule must define update(self, seen)")
         own = of_kind(f"{type(self).__name__}.constants()", self.constants(net, neuron), dict)

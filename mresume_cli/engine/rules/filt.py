@@ -70,6 +70,8 @@ class Filt(LearningRule):
         0.95, "How much of what a neuron's changes share is removed.", ge=0, le=1
     )
 
+    scratch = ("g", "G", "hidden_errors", "gain")
+
     def constants(self, net: Circuit, neuron: NeuronModel) -> dict[str, Any]:
         weights = circuit.weight_views(net)
         size = [math.sqrt(np.square(w).ravel().mean() or 1 / len(w)) for w in weights]

@@ -34,6 +34,7 @@ class Presentation(NamedTuple):
 
 class _Callback(namedtuple("_Callback", "address")):
     function: Any  # kernels get only its address, and this keeps it alive
+    instance: Any  # the rule that it calls
 
 
 @implements(learn, _Callback)
@@ -58,8 +59,9 @@ def _checked(changes: Any, weights: list[np.ndarray], update: Any) -> list[np.nd
     return arrays
 
 
-def calling(update: Any, net: Circuit, neuron: NeuronModel, random: np.random.Generator) -> Any:
-    """Constants whose `learn` calls `update`, and adds its changes times the step size."""
+def calling(rule: Any, net: Circuit, neuron: NeuronModel, random: np.random.Generator) -> Any:
+    """Constants whose `learn` calls `rule.update`, and adds its changes times the step size."""
+    update = rule.update
     weights, read_only = weight_views(net), weight_views(net)
     grid, delays = to_times(np.arange(net.steps + 1), net.dt), to_times(net.delays, net.dt)
     for array in (*read_only, delays):
@@ -92,5 +94,5 @@ def calling(update: Any, net: Circuit, neuron: NeuronModel, random: np.random.Ge
             w += step_size * dw
 
     callback = _Callback(id(step))
-    callback.function = step
+    callback.function, callback.instance = step, rule
     return callback

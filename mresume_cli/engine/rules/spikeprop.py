@@ -64,6 +64,8 @@ class SpikeProp(LearningRule):
         0.85, "With `rmsprop`: how much of what a neuron's changes share is removed.", ge=0, le=1
     )
 
+    scratch = ("eps", "eps_slope", "fired_at", "dE_dt")
+
     def check_neuron(self, neuron: NeuronModel) -> None:
         neuron.require_psp("spikeprop")
 
@@ -117,11 +119,13 @@ def _descend(
         slope += synapses.weighted_arrivals(net, layer, i, t_i, j, eps_slope)
     delta = -of_layer(net, rule.dE_dt, layer)[j] / max(slope, rule.min_slope)
 
-    fired_at, dE_dt = of_layer(net, rule.fired_at, layer - 1), of_layer(net, rule.dE_dt, layer - 1)
-    for spike in range(len(incoming) if layer > 1 else 0):
-        i, t_i = incoming[spike, NEURON], incoming[spike, STEP]
-        if t_i == fired_at[i]:
-            dE_dt[i] -= delta * synapses.weighted_arrivals(net, layer, i, t_i, j, eps_slope)
+    if layer > 1:  # the inputs have no error
+        fired_at = of_layer(net, rule.fired_at, layer - 1)
+        dE_dt = of_layer(net, rule.dE_dt, layer - 1)
+        for spike in range(len(incoming)):
+            i, t_i = incoming[spike, NEURON], incoming[spike, STEP]
+            if t_i == fired_at[i]:
+                dE_dt[i] -= delta * synapses.weighted_arrivals(net, layer, i, t_i, j, eps_slope)
     synapses.add_to_neuron(changed, layer, j, -rate * delta, eps)
 
 
@@ -130,7 +134,8 @@ def _descend_all(
     rule: SpikeProp, net: Circuit, rate: float, hidden_rate: float, changed: Circuit
 ) -> None:
     last = len(net.size) - 1
-    for layer in range(last, 0 if rule.hidden_rate else last - 1, -1):
+    lowest = 1 if rule.hidden_rate else last
+    for layer in range(last, lowest - 1, -1):
         fired_at, dE_dt = of_layer(net, rule.fired_at, layer), of_layer(net, rule.dE_dt, layer)
         for j in range(net.size[layer]):
             if fired_at[j] != _SILENT and dE_dt[j] != 0:

@@ -1,33 +1,27 @@
 """The training loop (section 5, "Setup"), which every task shares."""
 
 import math
+import time
 from collections.abc import Callable
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mresume_cli.engine.compiled.circuit import Circuit, copy_spikes
-from mresume_cli.engine.compiled.kernels import (
-    Constants,
-    RandomStream,
-    as_random_stream,
-    constants_of,
-    entry_point,
-    inline,
-    uniform,
-)
-from mresume_cli.engine.distance import Distance, answer_of, error_of
+from mresume_cli.engine.compiled.circuit import Circuit
+from mresume_cli.engine.compiled.kernels import as_random_stream, constants_of
+from mresume_cli.engine.distance import Distance
 from mresume_cli.engine.neurons.contract import NeuronModel
+from mresume_cli.engine.responses import summed_responses
 from mresume_cli.engine.rules.contract import LearningRule
-from mresume_cli.engine.rules.numpy_rules import learn
 from mresume_cli.engine.settings import Settings, setting
-from mresume_cli.engine.spikes import Patterns, member
+from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.training.margin import Margin, Metric, set_targets
-from mresume_cli.engine.training.noise import jitter_target, resample
-from mresume_cli.engine.training.scaling import Scaling, count_spikes, scale
+from mresume_cli.engine.training.iterations import iterate
+from mresume_cli.engine.training.margin import Margin, Metric
+from mresume_cli.engine.training.scaling import Scaling
+from mresume_cli.engine.training.state import Layout, TrainingState, carried_arrays
 from mresume_cli.engine.training.step_sizes import with_relative_hidden_rate
-from mresume_cli.engine.training.stopping import Criterion, passes, present, within
+from mresume_cli.engine.training.stopping import Criterion, within
 from mresume_cli.engine.training.validation import BestWeights, set_aside
 from mresume_cli.errors import InputError
 
@@ -35,6 +29,7 @@ MAX_ITERATIONS = 10_000_000
 MAX_NOISY_PATTERNS = 100_000
 # Compiled code cannot be interrupted, so it returns to Python after about this many operations.
 _WORK_PER_CALL = 500_000_000
+_SECONDS_BETWEEN_PAUSES = 0.2
 
 
 class Training(Settings):
@@ -131,7 +126,8 @@ class Training(Settings):
     def criteria(self, net: Circuit, patterns: int) -> tuple[Criterion, Criterion]:
         """For the training patterns, and for noisy copies of them, which may be none."""
         max_error = math.inf if self.max_error is None else float(self.max_error)
-        max_error *= patterns if self.error_over == "mean" else 1
+        if self.error_over == "mean":
+            max_error *= patterns
         copies = np.arange(self.noisy_patterns) % patterns
         tested = len(copies) or patterns
         max_wrong = tested - math.ceil(tested * self.min_accuracy / 100 - 1e-9)
@@ -149,134 +145,158 @@ class Outcome(NamedTuple):
         return self.converged
 
 
-@inline
-def _shuffle(order: np.ndarray, stream: RandomStream) -> None:
-    for place in range(len(order) - 1, 0, -1):
-        other = int(uniform(stream) * (place + 1))
-        order[place], order[other] = order[other], order[place]
+class Loop:
+    """The training of `net`, in place. `Network.fit` describes the arguments."""
 
+    def __init__(
+        self,
+        net: Circuit,
+        neuron: NeuronModel,
+        patterns: Patterns,
+        learning: LearningRule,
+        scaling: Scaling,
+        training: Training,
+        streams: Streams,
+        trained_for: int | None = None,
+    ) -> None:
+        learning.check_neuron(neuron)
+        if training.margin and len(patterns.targets.start) - 1 != net.size[-1]:
+            raise InputError(f"a margin needs one class for each of the {net.size[-1]} outputs")
+        self._net, self._training, self._streams = net, training, streams
+        self._neuron, metric = neuron.constants(net.dt), training.metric(net)
+        self._was_trained = trained_for is not None
+        self._best = None
+        if training.validation:
+            patterns, judged = set_aside(patterns, training.validation, streams.validation)
+            self._best = BestWeights(net, self._neuron, judged, metric)
+        if training.relative_hidden_rate:
+            learning = with_relative_hidden_rate(learning, net, patterns)
+        self._patterns, self._learning = patterns, learning
+        self._rule = learning.for_training(net, neuron, streams)
+        self._scaling = scaling.constants(net)
+        self._clean, self._noisy = training.criteria(net, len(patterns.labels))
+        self._presentations = np.zeros(1, np.int64)
 
-# Numba drops the branch that `margin` rules out, if it is an argument of its own.
-@inline
-def _teach(
-    margin: Margin | None, rule: Any, net: Circuit, target: np.ndarray, label: int, step_size: float
-) -> None:
-    if margin is None:
-        learn(rule, net, target, step_size)
-    else:
-        count = set_targets(margin, net, label)
-        if count:
-            learn(rule, net, margin.target[:count], step_size)
+        margin = bool(training.margin)
+        tests_answers = training.min_accuracy > 0 and not patterns.have_one_target(margin)
+        has_test = tests_answers or training.max_error is not None
+        self._schedule = constants_of(
+            metric=metric,
+            margin=metric if margin else None,
+            # With validation, only the weights that are kept at the end are tested.
+            tests_each_iteration=has_test and not self._best,
+            measure_during=training.measured == "during" and not self._best,
+            target_jitter=training.target_jitter / net.dt,  # in steps
+            resampling=float(training.input_resampling),
+            decay=float(training.decay or math.inf),
+            earlier_iterations=trained_for or 0,
+            order=np.arange(len(patterns.labels)),
+            error=np.zeros(1),  # of this iteration so far, if it is measured during it
+            wrong=np.zeros(1, np.int64),
+            given=np.empty((patterns.inputs.largest, 2), np.int32),  # room for one resampled input
+            target=np.empty((patterns.targets.largest, 2), np.int32),  # and for one jittered target
+            spare=np.empty((patterns.targets.largest, 2), np.int32),  # and for sorting that
+        )
 
+    def run(
+        self,
+        after_iteration: Callable[[int], None] | None = None,
+        at_pause: Callable[[TrainingState], None] | None = None,
+    ) -> Outcome:
+        """Train until the network converges, stops improving or reaches the iteration limit."""
+        best, training, count = self._best, self._training, len(self._patterns.labels)
+        if self._was_trained and best:
+            best.iterations_without_gain(0)
+        elif self._was_trained and self._schedule.tests_each_iteration and self._passes():
+            return Outcome(True, 0)
 
-@entry_point
-def _iterate(
-    net: Circuit,
-    neuron: Any,
-    rule: Any,
-    scaling: Constants,
-    patterns: Patterns,
-    clean: Criterion,
-    noisy: Criterion,
-    schedule: Constants,
-    order: RandomStream,
-    noise: RandomStream,
-    test_noise: RandomStream,
-    first: int,
-    last: int,
-) -> int:
-    """Run iterations `first` to `last`; return the one that converged, or 0."""
-    metric = schedule.metric
-    for iteration in range(first, last + 1):
-        step_size = 1 / (1 + (iteration - 1) / schedule.decay)
-        error, wrong = 0.0, 0
-        _shuffle(schedule.order, order)
-        for pattern in schedule.order:
-            given, label = member(patterns.inputs, pattern), patterns.labels[pattern]
-            if schedule.resampling > 0:
-                resample(given, schedule.given, schedule.resampling, noise)
-                given = schedule.given[: len(given)]
-            present(net, neuron, given, noisy.jitter, noise)
-            target = member(patterns.targets, label)
-            if schedule.target_jitter > 0:
-                copy_spikes(target, schedule.target)
-                target = schedule.target[: len(target)]
-                jitter_target(net, target, schedule.target_jitter, schedule.spare, noise)
-            if schedule.measure_during:
-                error += error_of(metric, net, target, label)
-                if clean.max_wrong < len(clean.order):
-                    wrong += answer_of(metric, net, neuron, patterns.targets) != label
-            _teach(schedule.margin, rule, net, target, label, step_size)
-            count_spikes(scaling, net)
-            if not scaling.per_iteration:
-                scale(scaling, net, np.int64(1))
-        if scaling.per_iteration:
-            scale(scaling, net, len(schedule.order))
-
-        if schedule.measure_during:
-            passed = within(clean, error, wrong)
-        else:
-            passed = passes(net, neuron, patterns, metric, clean, test_noise)
-        if passed and passes(net, neuron, patterns, metric, noisy, test_noise):
-            return iteration
-    return 0
-
-
-def run_training(
-    net: Circuit,
-    neuron: NeuronModel,
-    patterns: Patterns,
-    learning: LearningRule,
-    scaling: Scaling,
-    training: Training,
-    streams: Streams,
-    after_iteration: Callable[[int], None] | None = None,
-) -> Outcome:
-    """Train `net` in place until it converges, stops improving or reaches the iteration limit."""
-    learning.check_neuron(neuron)
-    if training.margin and len(patterns.targets.start) - 1 != net.size[-1]:
-        raise InputError(f"a margin needs one class for each of the {net.size[-1]} outputs")
-    best, model, metric = None, neuron.constants(net.dt), training.metric(net)
-    if training.validation:
-        patterns, judged = set_aside(patterns, training.validation, streams.validation)
-        best = BestWeights(net, model, judged, metric)
-    if training.relative_hidden_rate:
-        learning = with_relative_hidden_rate(learning, net, patterns)
-    count = len(patterns.labels)
-    clean, noisy = training.criteria(net, count)
-    schedule = constants_of(
-        metric=metric,
-        margin=metric if training.margin else None,
-        measure_during=training.measured == "during" and not best,
-        target_jitter=training.target_jitter / net.dt,  # in steps
-        resampling=float(training.input_resampling),
-        decay=float(training.decay or math.inf),
-        order=np.arange(count),
-        given=np.empty((patterns.inputs.largest, 2), np.int32),  # room for one resampled input
-        target=np.empty((patterns.targets.largest, 2), np.int32),  # and for one jittered target
-        spare=np.empty((patterns.targets.largest, 2), np.int32),  # and for sorting that
-    )
-    rule = learning.for_training(net, neuron, streams)
-    how = net, model, rule, scaling.constants(net), patterns
-    chance = [as_random_stream(each) for each in (streams.order, streams.noise, streams.test_noise)]
-    # No iteration may pass if nothing is tested, or if the weights to test are those kept last.
-    tests_answers = training.min_accuracy and not patterns.have_one_target(bool(training.margin))
-    has_test = tests_answers or training.max_error is not None
-    test = clean if has_test and not best else clean._replace(max_wrong=-1)
-
-    work = (count + training.noisy_patterns) * (net.stride.sum() * net.steps + len(net.weights))
-    batch = 1 if after_iteration or best else max(1, _WORK_PER_CALL // int(work))
-    for first in range(1, training.max_iterations + 1, batch):
-        last = min(first + batch - 1, training.max_iterations)
-        converged_at = _iterate(*how, test, noisy, schedule, *chance, first, last)
-        if after_iteration:
-            after_iteration(last)
-        if converged_at:
-            return Outcome(True, converged_at)
-        if best and best.iterations_without_gain(last) >= training.patience:
+        longest = count if after_iteration or best else self._presentations_per_call()
+        # A rule may take any time, so a training that pauses finds its pace by the clock.
+        stretch = 1 if at_pause else longest
+        limit = training.max_iterations * count
+        state = self._state() if at_pause else None
+        while self._presentations[0] < limit:
+            if at_pause and state:
+                at_pause(state)
+            began, start = time.monotonic(), int(self._presentations[0])
+            iteration_start = start - start % count
+            stop = min(start + stretch, iteration_start + longest, limit)
+            converged_at = self._iterate(start, stop)
+            if time.monotonic() - began < _SECONDS_BETWEEN_PAUSES:
+                stretch = min(2 * stretch, longest)
+            iteration, into_next = divmod(stop, count)
+            if into_next and not converged_at:
+                continue
+            if after_iteration:
+                after_iteration(iteration)
+            if converged_at:
+                return Outcome(True, converged_at)
+            if best and best.iterations_without_gain(iteration) >= training.patience:
+                best.restore()
+                return Outcome(self._passes(), iteration)
+        if best:
             best.restore()
-            only_test = schedule._replace(order=np.arange(0))
-            return Outcome(bool(_iterate(*how, clean, noisy, only_test, *chance, 1, 1)), last)
-    if best:
-        best.restore()
-    return Outcome(False, training.max_iterations)
+        return Outcome(False, training.max_iterations)
+
+    def _presentations_per_call(self) -> int:
+        net, count = self._net, len(self._patterns.labels)
+        work_of_one = int(net.stride.sum() * net.steps + len(net.weights))
+        iterations = _WORK_PER_CALL // (work_of_one * (count + self._training.noisy_patterns))
+        return max(iterations, 1) * count
+
+    def _iterate(self, start: int, stop: int) -> int:
+        converged_at: int = iterate(
+            self._net,
+            self._neuron,
+            self._rule,
+            self._scaling,
+            self._patterns,
+            self._clean,
+            self._noisy,
+            self._schedule,
+            as_random_stream(self._streams.order),
+            as_random_stream(self._streams.noise),
+            as_random_stream(self._streams.test_noise),
+            start,
+            stop,
+        )
+        self._presentations[0] = stop
+        return converged_at
+
+    def _passes(self) -> bool:
+        """The stopping test, outside an iteration."""
+        return all(self._meets(each) for each in (self._clean, self._noisy) if len(each.order))
+
+    def _meets(self, criterion: Criterion) -> bool:
+        copies = len(criterion.order)
+        responses = summed_responses(
+            self._net,
+            self._neuron,
+            self._patterns,
+            self._schedule.metric,
+            self._training.input_jitter if criterion.jitter else 0.0,
+            self._streams.test_noise,
+            copies,
+            classify=criterion.max_wrong < copies,
+        )
+        wrong = np.count_nonzero(responses.answers != np.resize(self._patterns.labels, copies))
+        return bool(within.py_func(criterion, math.fsum(responses.errors), wrong))
+
+    def _state(self) -> TrainingState:
+        arrays = {
+            "presentations": self._presentations,
+            "weights": self._net.weights,
+            "order": self._schedule.order,
+            "error": self._schedule.error,
+            "wrong": self._schedule.wrong,
+            "test_order": self._clean.order,
+            "noisy_test_order": self._noisy.order,
+            "scaling_counts": self._scaling.counts,
+            **carried_arrays(self._learning, self._rule),
+            **(self._best.arrays() if self._best else {}),
+        }
+        drawn_from = "order", "noise", "test_noise", "learning"
+        generators = {name: getattr(self._streams, name) for name in drawn_from}
+        rule = self._rule.instance if self._learning.is_in_numpy() else None
+        count = len(self._patterns.labels)
+        return TrainingState(arrays, generators, rule, count, Layout.of(self._net))

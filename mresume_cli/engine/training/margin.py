@@ -66,8 +66,12 @@ def set_targets(margin: Margin, net: Circuit, label: int) -> int:
     for o in range(net.size[-1]):
         train = train_of(output_spikes(net), o)
         t_o = first_step(train, net.steps)
-        wanted = t_c + margin.lead if t_o == t_r else t_o
-        wanted = max(t_r - margin.lead, 0) if o == label else wanted
+        if o == label:
+            wanted = max(t_r - margin.lead, 0)
+        elif t_o == t_r:
+            wanted = t_c + margin.lead
+        else:
+            wanted = t_o
         if wanted < net.steps:
             target[count, STEP], target[count, NEURON] = wanted, o
             count += 1
@@ -88,8 +92,13 @@ def _winner(margin: Margin, net: Circuit, neuron: Any, targets: SpikeSets) -> in
             best, tied = o, tied + 1
     if tied > 1:
         traced_pass(net, neuron, margin.potentials)
-        reached, highest = first - net.spike_lag, -np.inf
-        for step in range(net.steps) if first == net.steps else range(reached, reached + 1):
+        if first == net.steps:  # none fired
+            start, stop = 0, net.steps
+        else:
+            start = first - net.spike_lag  # the step that reached threshold
+            stop = start + 1
+        highest = -np.inf
+        for step in range(start, stop):
             u = of_layer(net, margin.potentials[step], len(net.size) - 1)
             for o in range(net.size[-1]):
                 if u[o] > highest and first_step(train_of(spikes, o), net.steps) == first:

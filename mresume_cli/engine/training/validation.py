@@ -54,17 +54,27 @@ class BestWeights:
 
     def __init__(self, net: Circuit, neuron: Any, patterns: Patterns, metric: Metric) -> None:
         self._net, self._test = net, (neuron, patterns, metric)
-        self._weights, self._least, self._improved_at = net.weights.copy(), math.inf, 0
+        self._weights = net.weights.copy()
+        self._least, self._improved_at = np.array([math.inf]), np.zeros(1, np.int64)
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """Its part of the training's state."""
+        return {
+            "best_weights": self._weights,
+            "least_error": self._least,
+            "improved_at": self._improved_at,
+        }
 
     def iterations_without_gain(self, iteration: int) -> int:
         """Judge the weights as `iteration` left them."""
         net, count = self._net, len(self._test[1].labels)
         responses = summed_responses(net, *self._test, 0.0, UNUSED_NOISE, count, classify=False)
         error = math.fsum(responses.errors)
-        if error <= self._least and np.isfinite(net.weights).all():
-            self._improved_at = iteration if error < self._least else self._improved_at
-            self._weights[:], self._least = net.weights, error
-        return iteration - self._improved_at
+        if error <= self._least[0] and np.isfinite(net.weights).all():
+            if error < self._least[0]:
+                self._least[0], self._improved_at[0] = error, iteration
+            self._weights[:] = net.weights
+        return iteration - int(self._improved_at[0])
 
     def restore(self) -> None:
         self._net.weights[:] = self._weights
