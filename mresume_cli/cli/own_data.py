@@ -79,4 +79,36 @@ def predict(model: Path, data: Path, sets: tuple[str, ...], style: str) -> None:
         click.echo(f"\n{score}", err=True, nl=False)
 
 
-COMMANDS = (train, predict)
+@click.command()
+@click.argument("model", type=click.Path(path_type=Path))
+@click.option("--to", required=True, type=click.Choice(["brian2"]), help="The simulator.")
+@click.option(
+    "--out",
+    default="net.py",
+    show_default=True,
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The module to write.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace a module that is already at --out.")
+@options.plugins
+def export(model: Path, to: str, out: Path, overwrite: bool) -> None:
+    """Write a trained network as a Python module for another simulator.
+
+    MODEL is a model.json or its folder. The module needs only Brian2 and NumPy, and its
+    simulate(pattern) gives the spikes that mresume does. The weights of a large network go in a
+    file beside it.
+
+    \b
+      mresume export flowers --to brian2 --out net.py
+    """
+    from mresume_cli.models.export import export_to_brian2
+    from mresume_cli.models.model_file import load_model
+
+    loaded = load_model(model)
+    classes = loaded.classes if loaded.distance.margin else []
+    for file in export_to_brian2(loaded.network, out, classes, overwrite):
+        click.echo(f"Saved {file}", err=True)
+
+
+COMMANDS = (train, predict, export)
