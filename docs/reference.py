@@ -22,7 +22,7 @@ _HEADING = re.compile(r"(\w[\w ]*)\n-{3,}\n")
 _NOT_FOR_CALLERS = {  # the engine's side of settings
     *("constants", "criteria", "metric", "draw", "for_training", "require_psp", "checked"),
     "learn",
-    *("data", "defaults_for_data", "time_scale", "sized_defaults", "natural_duration"),
+    *("data", "needs", "extent", "survey", "draws_target_trains", "natural_duration"),
 }
 
 

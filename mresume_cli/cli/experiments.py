@@ -33,7 +33,8 @@ def run(config: str, out: Path | None, style: str, dry_run: bool, **flags: Any) 
       mresume run table --set task.file=flowers.csv --format csv
     """
     from mresume_cli.experiment.loading import load_experiment
-    from mresume_cli.report import listings, run_files, summary
+    from mresume_cli.report import run_files, summary
+    from mresume_cli.report.dry_run import dry_run as planned
     from mresume_cli.runner.continuing import stored_defaults
     from mresume_cli.runner.execution import execute
     from mresume_cli.runner.run_folder import default_folder
@@ -42,7 +43,7 @@ def run(config: str, out: Path | None, style: str, dry_run: bool, **flags: Any) 
     experiment = load_experiment(config, stored=stored_defaults(out), **flags)
     folder = out or default_folder(experiment)
     if dry_run:
-        click.echo(listings.dry_run(experiment, str(folder), style), nl=False)
+        click.echo(planned(experiment, str(folder), style), nl=False)
         return
     results = execute(experiment, folder, run_files.write_run_files, jobs, scheduler)
     summary.log_notes(results)

@@ -23,6 +23,14 @@ def bundled_configs() -> dict[str, Path]:
     return {path.relative_to(BUNDLED).with_suffix("").as_posix(): path for path in paths}
 
 
+def bundled_name(path: Path) -> str | None:
+    """The name of the config at `path`, if it is a bundled one."""
+    file = path.resolve()
+    if file.suffix != ".yaml" or not file.is_relative_to(BUNDLED.resolve()):
+        return None
+    return file.relative_to(BUNDLED.resolve()).with_suffix("").as_posix()
+
+
 def find_config(reference: str, folder: Path = Path(), asking: Path | None = None) -> Path:
     """A file relative to `folder`, or else a bundled config."""
     bundled = bundled_configs()
@@ -49,6 +57,8 @@ def read_yaml(path: Path, problems: list[str]) -> dict[str, Node]:
     root = parse_yaml(read_text(path, limit=MAX_CONFIG_BYTES), str(path), problems, path.parent)
     if not isinstance(root.value, dict):
         raise InputError(f"{path}: expected `key: value` lines, such as `extends: xor`")
+    if bundled_name(path):
+        root = root.in_layer("bundled")
     # A key that starts with x- is a place for YAML anchors.
     return {key: node for key, node in root.value.items() if not key.startswith("x-")}
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from mresume_cli.errors import InputError
-from mresume_cli.experiment.config_files import find_config, line_of_text, read_yaml
+from mresume_cli.experiment.config_files import bundled_name, find_config, line_of_text, read_yaml
+from mresume_cli.experiment.presets import PRESETS, selecting_values
 from mresume_cli.experiment.schema import FILE_KEYS
 from mresume_cli.experiment.sweep import Sweep, parse_sweep, parse_variants
 from mresume_cli.experiment.values import Values, flatten, overlay
@@ -21,6 +22,7 @@ class Draft:
     title: str = ""
     values: Values = field(default_factory=dict)
     sweep: Sweep = field(default_factory=Sweep)
+    bundled: str | None = None  # the bundled config that it is, or the nearest that it extends
 
     def set(self, changes: Values) -> None:
         self.values = overlay(self.values, changes)
@@ -44,12 +46,17 @@ def _parent(path: Path, extends: Node, chain: tuple[Path, ...], problems: list[s
 def read_config(path: Path, problems: list[str], chain: tuple[Path, ...] = ()) -> Draft:
     keys = read_yaml(path, problems)
     about = {key: keys.pop(key) for key in FILE_KEYS if key in keys}
+    bundled = bundled_name(path)
+    if bundled in PRESETS:  # its values would hide those of the preset that the data choose
+        title = line_of_text(about, "title", problems)
+        return Draft(path.stem, title, selecting_values(bundled), bundled=bundled)
 
     draft = Draft()
     if line_of_text(about, "extends", problems):
         draft = _parent(path, about["extends"], (*chain, path), problems)
     draft.name = line_of_text(about, "name", problems) or path.stem
     draft.title = line_of_text(about, "title", problems)
+    draft.bundled = bundled or draft.bundled
     draft.set(flatten(keys, problems))
     if "sweep" in about:
         sweep = parse_sweep(about["sweep"], problems)

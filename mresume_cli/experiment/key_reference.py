@@ -6,18 +6,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from mresume_cli.experiment.config_files import bundled_configs
-from mresume_cli.experiment.extending import read_config
 from mresume_cli.experiment.schema import SECTIONS, TAGS, Config
-from mresume_cli.experiment.task_defaults import defaults_name
-from mresume_cli.experiment.values import Values, choice_in
-
-
-def default_configs() -> dict[str, Values]:
-    """The bundled configs that give a task its defaults."""
-    paths = {name: path for name, path in bundled_configs().items() if "/" not in name}
-    read = {name: read_config(path, []).values for name, path in paths.items()}
-    return {name: v for name, v in read.items() if defaults_name(v) == choice_in(v, "task")}
+from mresume_cli.experiment.values import Values
 
 
 def _code(value: Any) -> str:

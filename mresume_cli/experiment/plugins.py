@@ -3,17 +3,21 @@
 import hashlib
 import inspect
 import logging
+import os
+import pickle
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar
 
-from mresume_cli.engine.compiled.cache import is_plugin_code, source_digest
+import cloudpickle
+
+from mresume_cli.engine.compiled.cache import all_used, digest_of, is_plugin_code, source_digest
 from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.plugin_files import SOURCES, Source, import_file, import_source
 from mresume_cli.experiment.schema import CHOICES, KINDS, TAGS, Config, refresh_keys
@@ -23,6 +27,21 @@ logger = logging.getLogger("mresume")
 ENTRY_POINTS = "mresume.plugins"
 
 _Class = TypeVar("_Class", bound=type)
+
+_adopted: set[type] = set()  # chosen as objects, and never registered by the user
+_searched_paths: set[tuple[str, ...]] = set()  # each `sys.path` whose entry points are loaded
+
+
+def _section_of(cls: Any) -> str:
+    for section, (base, _) in KINDS.items():
+        if base in getattr(cls, "__mro__", ()):
+            return section
+    raise InputError(f"register takes a subclass of LearningRule, NeuronModel or Task: {cls}")
+
+
+def _is_defined_again(old: type, new: type) -> bool:
+    """As when a notebook's cell is run again."""
+    return repr(old) == repr(new) and new.__module__ not in SOURCES
 
 
 def register(plugin: _Class) -> _Class:
@@ -37,10 +56,7 @@ def register(plugin: _Class) -> _Class:
     ...     rate: float = 0.1
     """
     cls: Any = plugin
-    sections = [s for s, (base, _) in KINDS.items() if base in getattr(cls, "__mro__", ())]
-    if not sections:
-        raise InputError(f"register takes a subclass of LearningRule, NeuronModel or Task: {cls}")
-    section = sections[0]
+    section = _section_of(cls)
     (_, classes), tag = KINDS[section], TAGS[section]
     if not isinstance(name := cls.model_fields[tag].default, str) or not name:
         raise InputError(f'{cls.__name__}: needs a name, such as {tag}: str = "mine"')
@@ -48,11 +64,13 @@ def register(plugin: _Class) -> _Class:
         raise InputError(f"{cls.__name__}: must define {', '.join(lacks)}")
     if not (owner := CHOICES[section].get(name)):
         classes.append(cls)
-    elif owner is cls or (repr(owner) == repr(cls) and cls.__module__ not in SOURCES):
-        classes[classes.index(owner)] = cls  # a notebook's cell may be run again
+    elif owner is cls or owner in _adopted or _is_defined_again(owner, cls):
+        classes[classes.index(owner)] = cls
     else:
-        holder = f"{owner.__module__}.{owner.__name__}"
-        raise InputError(f"{cls.__name__}: the {tag} {name!r} is already taken, by {holder}")
+        raise InputError(
+            f"{cls.__name__}: the {tag} {name!r} is already taken, by {owner.__module__}."
+            f'{owner.__name__}; give it another, such as {tag}: str = "mine"'
+        )
     if cls.__module__ in SOURCES:  # pickle must find it, even if a function or a loop made it
         cls.__qualname__ = f"{section} {name}".replace(".", " ")
         setattr(sys.modules[cls.__module__], cls.__qualname__, cls)
@@ -60,14 +78,36 @@ def register(plugin: _Class) -> _Class:
     return plugin
 
 
+def adopt(cls: Any) -> str:
+    """Make a class that was given as an object a choice, and return its name."""
+    section = _section_of(cls)
+    if cls not in CHOICES[section].values():
+        _adopted.add(register(cls))
+    return str(cls.model_fields[TAGS[section]].default)
+
+
 def _package(module: str) -> str:
     return module.partition(".")[0]
 
 
+def has_no_module(cls: type) -> bool:
+    """Whether it is from a notebook, a script or a function, where no worker can import it."""
+    if cls.__module__ in SOURCES:
+        return False
+    module = sys.modules.get(cls.__module__)
+    return cls.__module__ == "__main__" or getattr(module, cls.__qualname__, None) is not cls
+
+
+def _plugin_bases(classes: Iterable[type]) -> set[type]:
+    bases = {base for cls in classes if is_plugin_code(cls) for base in inspect.getmro(cls)}
+    return {
+        base for base in filter(is_plugin_code, bases) if _package(base.__module__) != "pydantic"
+    }
+
+
 def packages_of(classes: Iterable[type]) -> set[str]:
     """The plug-in files and installed packages that define these classes, or their bases."""
-    bases = {base for cls in classes if is_plugin_code(cls) for base in inspect.getmro(cls)}
-    return {_package(base.__module__) for base in filter(is_plugin_code, bases)} - {"pydantic"}
+    return {_package(base.__module__) for base in _plugin_bases(classes)}
 
 
 def classes_of(config: Config) -> list[type]:
@@ -82,13 +122,34 @@ def _installed_digest(package: ModuleType) -> str:
     return hashlib.sha256(Path(inspect.getfile(package)).read_bytes()).hexdigest()
 
 
-def digests(classes: Iterable[type]) -> dict[str, str]:
-    """The SHA-256 of the plug-in code behind these classes, by file or installed package."""
-    packages = packages_of(classes)
+def _class_digest(cls: type) -> str:
+    """Of its methods, and of the functions and values that they use. Fields are in the config."""
+    members = [getattr(member, "__func__", member) for member in vars(cls).values()]
+    members = [getattr(member, "fget", member) for member in members]
+    methods = [member for member in members if inspect.isfunction(member)]
+    constants = [
+        (name, member)
+        for name, member in vars(cls).items()
+        if isinstance(member, int | float | str) and not name.startswith("__")
+    ]
+    return digest_of(all_used([*filter(is_plugin_code, methods), *constants]))
+
+
+def importable_digests(classes: Iterable[type]) -> dict[str, str]:
+    """The SHA-256 of the plug-in files and the installed packages behind these classes."""
+    bases = [base for base in _plugin_bases(classes) if not has_no_module(base)]
+    packages = {_package(base.__module__) for base in bases}
     files = SOURCES.values() if packages & SOURCES.keys() else ()
     return {str(path): hashlib.sha256(text).hexdigest() for path, text in files} | {
         name: _installed_digest(sys.modules[name]) for name in sorted(packages - SOURCES.keys())
     }
+
+
+def digests(classes: Iterable[type]) -> dict[str, str]:
+    """A digest of all plug-in code behind these classes, by file, installed package or class."""
+    classes = list(classes)
+    loose = sorted(filter(has_no_module, _plugin_bases(classes)), key=repr)
+    return importable_digests(classes) | {cls.__name__: _class_digest(cls) for cls in loose}
 
 
 @contextmanager
@@ -104,7 +165,7 @@ def explaining(packages: Iterable[str] = ()) -> Iterator[None]:
             for frame, line in traceback.walk_tb(error.__traceback__)
             if _package(frame.f_globals.get("__name__", "")) in (*SOURCES, *packages)
         ]
-        cause = f"{type(error).__name__}: " * (not isinstance(error, InputError)) + str(error)
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         if isinstance(error, SyntaxError):
             places, cause = [f"{error.filename}:{error.lineno}"], f"SyntaxError: {error.msg}"
         elif "type=frozen_instance" in cause:
@@ -137,21 +198,54 @@ def use_sources(sources: dict[str, Source]) -> None:
         import_source(name)
 
 
-def _load_installed() -> None:
+def _load_entry_points() -> None:
     """A broken package must not stop the runs that do not use it."""
-    for entry in entry_points(group=ENTRY_POINTS):
+    _searched_paths.add(tuple(sys.path))
+    try:
+        entries = entry_points(group=ENTRY_POINTS)
+    except (TypeError, ValueError) as error:  # some versions of Python check them all at once
+        logger.warning(f"The installed plug-ins are left out, as an entry point is wrong: {error}")
+        return
+    for entry in entries:
         try:
+            if not entry.pattern.match(entry.value):
+                raise InputError(
+                    "an entry point has the form package.module or package.module:Class"
+                )
             with explaining([_package(entry.module)]):
                 if inspect.isclass(found := entry.load()):
                     register(found)
-        except (InputError, ImportError, AttributeError) as error:
+        except Exception as error:
             logger.warning(f"The installed plug-in {entry.value} is left out: {error}")
+
+
+def load_installed() -> None:
+    """Register what installed packages offer, unless that is done already."""
+    if tuple(sys.path) not in _searched_paths:
+        _load_entry_points()
+
+
+def packed_registrations() -> tuple[int, list[bytes]]:
+    """The classes that were registered in this process, for `restore_registrations` in another."""
+    packed = []
+    for cls in filter(is_plugin_code, _registered()):
+        # One that cannot travel must not stop the others. A worker that needs it says so.
+        with suppress(pickle.PickleError, TypeError):
+            packed.append(cloudpickle.dumps(cls))
+    return os.getpid(), packed
+
+
+def restore_registrations(process: int, packed: list[bytes]) -> None:
+    if process != os.getpid():
+        for content in packed:
+            with suppress(ImportError, AttributeError, InputError):
+                adopt(pickle.loads(content))
 
 
 @contextmanager
 def loaded(files: Iterable[Path]) -> Iterator[None]:
-    """The only way in for users' code: `files`, and installed packages' entry points."""
-    _load_installed()
+    """Run a command with the plug-in `files`, and with those that are installed."""
+    _load_entry_points()
     try:
         with explaining(packages_of(_registered())):
             for path in files:

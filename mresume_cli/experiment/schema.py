@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pydantic.fields import FieldInfo
 
+from mresume_cli.data.keys import SpikeKeys, TableKeys
 from mresume_cli.engine.neurons import NEURON_MODELS
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules import LEARNING_RULES
@@ -34,6 +35,12 @@ class Config(TrialSettings):
         "Whether the rows of a sweep all use `seed`, or each derives its own from `seed` and its "
         "varied values, which makes the rows independent.",
     )
+    same_network: bool = setting(
+        False,
+        "Give every row the first row's network, neuron, initial weights and limit on iterations, "
+        "but for the keys that are varied. Otherwise each rule has those of its own preset.",
+        strict=True,
+    )
     traces: int = setting(
         0, "Record the learning curve and spikes of this many trials.", ge=0, le=MAX_TRACES
     )
@@ -53,6 +60,11 @@ SECTIONS: dict[str, dict[str, type[Settings]]] = {
     for name in ("task", "network", "neuron", "weights", "learning", "scaling", "training")
 }
 FILE_KEYS = ("name", "title", "extends", "sweep", "variants")  # about the file, not a trial
+DATA_PATHS = ("task.file", "task.trial_table")
+READING_KEYS = {
+    *DATA_PATHS,
+    *(f"task.{name}" for name in SpikeKeys.model_fields | TableKeys.model_fields),
+}
 
 
 def _fields() -> Iterator[tuple[str, FieldInfo]]:
@@ -86,6 +98,11 @@ def refresh_keys() -> None:
 
 
 refresh_keys()
+
+
+def unit_of(key: str) -> str:
+    extra = KEYS[key].json_schema_extra
+    return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
 
 
 def unknown_key(key: str) -> str:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from mresume_cli.errors import InputError, collecting
 from mresume_cli.experiment.schema import KEYS, TEXT_KEYS, unknown_key
 from mresume_cli.experiment.values import Values, flatten, split_flag
-from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
+from mresume_cli.experiment.yaml_nodes import Layer, Node, parse_yaml
 
 logger = logging.getLogger("mresume")
 
@@ -29,6 +29,7 @@ class Axis(NamedTuple):
 
     keys: tuple[str, ...]
     steps: list[Values]
+    labels: tuple[str, ...] = ()  # for steps that the value of the one key does not tell apart
 
 
 class Link(NamedTuple):
@@ -38,14 +39,15 @@ class Link(NamedTuple):
     multiplier: Decimal
     divisor: Decimal
     origin: str
+    layer: Layer
 
     def follow(self, value: float) -> Node:
         result = float(Decimal(str(value)) * self.multiplier / self.divisor)
         whole = isinstance(value, int) and result.is_integer()
-        return Node(int(result) if whole else result, self.origin, str(result))
+        return Node(int(result) if whole else result, self.origin, str(result), layer=self.layer)
 
 
-def _too_many(origin: str, count: Any) -> InputError:
+def too_many(origin: str, count: Any) -> InputError:
     return InputError(f"{origin}: {count} sweep points is over the limit of {MAX_POINTS:,}")
 
 
@@ -62,7 +64,7 @@ def _range(key: str, node: Node) -> list[Node] | None:
             "(the form is START:STOP:STEP)"
         )
     if (intervals := (stop - start) / step) >= MAX_POINTS:
-        raise _too_many(f"{node.origin}: {key}", f"{intervals + 1:.6g}")
+        raise too_many(f"{node.origin}: {key}", f"{intervals + 1:.6g}")
     numbers = [start + index * step for index in range(int(intervals) + 1)]
     return [replace(node, value=int(n) if whole else float(n), text=str(n)) for n in numbers]
 
@@ -77,7 +79,7 @@ def _link(key: str, node: Node) -> Link | None:
     divisor = Decimal(after if operation == "/" else 1)
     if divisor == 0:
         raise InputError(f"{node.origin}: {key}: division by zero")
-    return Link(leader, multiplier, divisor, node.origin)
+    return Link(leader, multiplier, divisor, node.origin, node.layer)
 
 
 @dataclass
@@ -89,6 +91,18 @@ class Sweep:
     @property
     def keys(self) -> list[str]:
         return [*(key for axis in self.axes for key in axis.keys), *self.links]
+
+    def changes_of(self, variant: str | None) -> Values:
+        return {} if variant is None else self.variants[variant]
+
+    def all_changes(self) -> list[Values]:
+        """Those of each variant, and of each step of each axis."""
+        return [*self.variants.values(), *(step for axis in self.axes for step in axis.steps)]
+
+    def add_axis(self, axis: Axis, origin: str) -> None:
+        for key in set(axis.keys) & set(self.keys):
+            raise InputError(f"{origin}: {key}: is varied twice")
+        self.axes.append(axis)
 
     def add(self, names: str, node: Node) -> None:
         """One entry of `sweep:`, or one `--vary`."""
@@ -115,7 +129,7 @@ class Sweep:
             for item in items:
                 steps += [{keys[0]: value} for value in _range(keys[0], item) or [item]]
                 if len(steps) > MAX_POINTS:
-                    raise _too_many(f"{node.origin}: {names}", f"{len(steps):,}")
+                    raise too_many(f"{node.origin}: {names}", f"{len(steps):,}")
             self.axes.append(Axis(keys, steps))
 
     def fix(self, keys: Iterable[str]) -> None:
@@ -148,15 +162,21 @@ class Sweep:
         } | other.links
         self.axes = kept + other.axes
 
-    def points(self) -> Iterator[tuple[str | None, Values]]:
-        """Each row's variant and swept values; the last axis changes fastest."""
+    def points(self) -> Iterator[tuple[str | None, Values, dict[str, str]]]:
+        """Each row's variant, swept values and any labels. The last axis changes fastest."""
         count = max(len(self.variants), 1) * math.prod(len(axis.steps) for axis in self.axes)
         if count > MAX_POINTS:
-            raise _too_many(", ".join(self.keys), f"{count:,}")
+            raise too_many(", ".join(self.keys), f"{count:,}")
         names: list[str | None] = [*self.variants] or [None]
         for variant in names:
-            for steps in product(*(axis.steps for axis in self.axes)):
-                yield variant, {key: node for step in steps for key, node in step.items()}
+            for places in product(*(range(len(axis.steps)) for axis in self.axes)):
+                swept: Values = {}
+                labels = {}
+                for axis, place in zip(self.axes, places, strict=True):
+                    swept |= axis.steps[place]
+                    if axis.labels:
+                        labels[axis.keys[0]] = axis.labels[place]
+                yield variant, swept, labels
 
 
 def _mapping(node: Node, key: str, example: str) -> dict[str, Node]:

@@ -7,7 +7,7 @@ from operator import not_
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.unused_settings import Switch, switches_for, unused
 from mresume_cli.experiment.schema import Config, dotted, flat_values
-from mresume_cli.experiment.values import Values, is_bundled
+from mresume_cli.experiment.values import Values
 
 logger = logging.getLogger("mresume")
 
@@ -41,7 +41,7 @@ def _switches(config: Config) -> list[Switch]:
 def warn_of_unused_keys(given: Values, config: Config) -> None:
     """Not for the keys of a bundled config, nor for defaults that a config only spells out."""
     changed = dotted(config.model_dump(exclude_defaults=True))
-    stated = [key for key, node in given.items() if not is_bundled(node)]
+    stated = [key for key, node in given.items() if node.layer == "user"]
     stated = [key for key in stated if key in changed or given[key].origin.startswith("--")]
     data = partial(config.task.trial_data, config, Streams(config.seed))
     for key, reason in unused(stated, flat_values(config), _switches(config), lambda: data().train):

@@ -1,16 +1,21 @@
 """From values to a checked `Config`, or to messages that give the place, the key and the cause."""
 
 import os
-from collections.abc import Callable
-from operator import methodcaller
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from pydantic import ValidationError
 
 from mresume_cli.errors import InputError
-from mresume_cli.experiment.schema import CHOICES, SECTIONS, TAGS, TEXT_KEYS, Config, nested_values
-from mresume_cli.experiment.task_defaults import defaults_name, over_defaults
-from mresume_cli.experiment.unused_keys import warn_of_unused_keys
+from mresume_cli.experiment.schema import (
+    CHOICES,
+    DATA_PATHS,
+    SECTIONS,
+    TAGS,
+    TEXT_KEYS,
+    Config,
+    nested_values,
+)
 from mresume_cli.experiment.values import Values, choice_in
 from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.parts.trial_settings import Problem
@@ -19,9 +24,9 @@ from mresume_cli.tasks.parts.trial_settings import Problem
 _ESSENTIAL_KEYS = ("task", "task.name", "task.file", "network.duration")
 
 
-def _plain(values: Values) -> dict[str, Any]:
+def plain_values(values: Values) -> dict[str, Any]:
     flat = {key: node.plain(as_text=key in TEXT_KEYS) for key, node in values.items()}
-    for key in ("task.file", "task.trial_table"):
+    for key in DATA_PATHS:
         if isinstance(flat.get(key), str):
             flat[key] = str(values[key].folder / os.path.expanduser(flat[key]))
     return nested_values(flat)
@@ -77,7 +82,7 @@ def _parsed(values: Values) -> tuple[Config | None, list[Problem]]:
     found: list[Problem] = []
     while True:
         try:
-            return Config.model_validate(_plain(values)), found
+            return Config.model_validate(plain_values(values)), found
         except ValidationError as error:
             explained = [explain(each, values) for each in error.errors()]
         found += explained
@@ -96,43 +101,27 @@ def _completed(config: Config, task: Task) -> Config:
     return config.model_copy(update={"task": task, "network": network})
 
 
-def _task_alone(given: Values) -> Any:
-    """The task section alone. Its data are read first, as other keys' defaults depend on them."""
-    task = _plain({key: node for key, node in given.items() if key.startswith("task.")})["task"]
-    try:
-        return CHOICES["task"][choice_in(given, "task")].model_validate(task)
-    except ValidationError:
-        return None  # the check of the whole config reports it
+def _problems_of(config: Config) -> Iterator[Problem]:
+    """What is wrong between keys that are each valid alone."""
+    yield from config.problems(*config.task.sizes())
+    if config.training.margin and not config.task.supports_margin_targets():
+        yield "training.margin", "needs labels alone, and an output for each class"
+    if config.network.window / config.network.dt < 2**53:
+        yield from config.task.problems(config)
 
 
-def validate(
-    given: Values,
-    reference: str,
-    problems: list[str],
-    load: Callable[[Any], Task] = methodcaller("loaded"),
+def checked(
+    values: Values, load: Callable[[Task], Task] | None, reference: str, problems: list[str]
 ) -> Config | None:
-    """The config over its task's defaults, with its data loaded; or None, adding to `problems`."""
-    task, readable = _task_alone(given) if defaults_name(given) else None, True
-    try:
-        task = task and load(task)
-    except InputError as error:
-        problems.append(str(error))
-        task, readable = None, False
-    values = over_defaults(given, task)
+    """The config with these values and no others; or None, adding to `problems`.
+
+    `load` gives the task its data. Without it, each key is only checked alone.
+    """
     config, found = _parsed(values)
-    config = config if readable else None
     try:
+        config = _completed(config, load(config.task)) if config and load else None
         if config:
-            config = _completed(config, load(config.task))
-            found += config.problems(*config.task.sizes())
-            if config.training.margin and not config.task.supports_margin_targets():
-                found.append(
-                    ("training.margin", "needs labels alone, and an output for each class")
-                )
-            if config.network.window / config.network.dt < 2**53:
-                found += config.task.problems(config)
-            if not found:
-                warn_of_unused_keys(given, config)
+            found += _problems_of(config)
     except InputError as error:
         problems.append(str(error))
         config = None

@@ -1,13 +1,13 @@
 """Values under dotted keys, and how one set of them is laid over another."""
 
+import inspect
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from mresume_cli.engine.compiled.cache import is_plugin_code
 from mresume_cli.errors import InputError
-from mresume_cli.experiment.config_files import BUNDLED
 from mresume_cli.experiment.schema import CHOICES, KEYS, SECTIONS, TAGS, TEXT_KEYS, unknown_key
-from mresume_cli.experiment.yaml_nodes import Node, parse_yaml
+from mresume_cli.experiment.yaml_nodes import Layer, Node, parse_yaml
 
 Values: TypeAlias = dict[str, Node]
 
@@ -42,24 +42,59 @@ def choice_in(values: Values, section: str) -> str:
     return str(node.plain()) if node else next(iter(CHOICES[section]))
 
 
-def is_bundled(node: Node) -> bool:
-    return not node.origin.startswith("--") and node.folder.resolve().is_relative_to(BUNDLED)
+def class_in(values: Values, section: str) -> Any:
+    """The class of that choice, or None if there is no such choice."""
+    return CHOICES[section].get(choice_in(values, section))
+
+
+def _built_in_parent(cls: Any, section: str) -> Any:
+    """The built-in task, model or rule that `cls` is or extends, if any."""
+    built_in = [choice for choice in CHOICES[section].values() if not is_plugin_code(choice)]
+    return next((base for base in getattr(cls, "__mro__", ()) if base in built_in), None)
+
+
+def family_in(values: Values, section: str) -> str:
+    """The name of the choice; or for a subclass of a built-in one, the name of that parent."""
+    parent = _built_in_parent(class_in(values, section), section)
+    return str(parent.model_fields[TAGS[section]].default) if parent else choice_in(values, section)
+
+
+def _inherits(cls: Any, section: str, name: str) -> bool:
+    """Whether the field `name` is that of a built-in class, and no plug-in has declared it anew."""
+    if not (parent := _built_in_parent(cls, section)):
+        return False
+    added = [base for base in cls.__mro__ if base not in parent.__mro__]
+    return not any(name in inspect.get_annotations(base) for base in added)
+
+
+def in_layer(values: Values, layer: Layer) -> Values:
+    return {key: node.in_layer(layer) for key, node in values.items()}
+
+
+def without_rule(values: Values) -> Values:
+    """The values that do not belong to their rule."""
+    of_the_rule = ("learning.", "training.relative_hidden_rate")
+    return {key: node for key, node in values.items() if not key.startswith(of_the_rule)}
 
 
 def overlay(earlier: Values, changes: Values) -> Values:
     """`changes` win. Choosing another task, model or rule drops the keys only the old one has.
 
-    A plug-in keeps its own defaults against a bundled config, which was written for another class.
+    Presets and bundled configs were written for the built-in classes. A plug-in takes their values
+    only for the fields that it inherits from one of those.
     """
     result = earlier | changes
-    for section, choices in CHOICES.items():
-        old, new = (choices.get(choice_in(values, section)) for values in (earlier, result))
-        if old and new and old is not new:
-            for name in old.model_fields:
-                key = f"{section}.{name}"
-                foreign = is_plugin_code(new) and key in earlier and is_bundled(earlier[key])
-                if key not in changes and (foreign or name not in new.model_fields):
-                    result.pop(key, None)
+    for section in CHOICES:
+        old, new = class_in(earlier, section), class_in(result, section)
+        if not old or not new or old is new:
+            continue
+        for name in old.model_fields:
+            key = f"{section}.{name}"
+            if key in changes or key not in earlier:
+                continue
+            is_ours = earlier[key].layer != "user"
+            if name not in new.model_fields or (is_ours and not _inherits(new, section, name)):
+                del result[key]
     return result
 
 

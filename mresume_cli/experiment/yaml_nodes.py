@@ -5,9 +5,9 @@ text, `010` as 8, `1:30` as 90 and `no` as false.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import yaml
 
@@ -21,6 +21,12 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,300}")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]+|[0-9]+(\.[0-9]*)?)([eE][-+]?[0-9]+)?")
 _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
 
+# Whose a value is. A "fitted" value is a preset's that the data have changed, a "bundled" one is
+# from any other bundled config, and the "first row" gives those of `same_network`.
+Layer: TypeAlias = Literal[
+    "preset", "fitted", "model", "first row", "bundled", "run folder", "user"
+]
+
 
 @dataclass(frozen=True)
 class Node:
@@ -28,6 +34,15 @@ class Node:
     origin: str  # "file:line", or the flag
     text: str = ""  # a scalar as written
     folder: Path = Path()  # what a relative path in it is relative to
+    layer: Layer = "user"
+
+    def in_layer(self, layer: Layer) -> "Node":
+        value = self.value
+        if isinstance(value, list):
+            value = [item.in_layer(layer) for item in value]
+        elif isinstance(value, dict):
+            value = {key: item.in_layer(layer) for key, item in value.items()}
+        return replace(self, value=value, layer=layer)
 
     def plain(self, as_text: bool = False) -> Any:
         if isinstance(self.value, list):

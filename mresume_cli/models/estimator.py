@@ -1,22 +1,20 @@
 """scikit-learn classifiers, on the same code and defaults as `mresume train`."""
 
-import json
-from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mresume_cli.data.keys import SpikeKeys, TableKeys
 from mresume_cli.engine.arguments import warn
 from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.errors import InputError
+from mresume_cli.experiment.config_files import bundled_configs
+from mresume_cli.experiment.loading import load_experiment
+from mresume_cli.experiment.plugins import packed_registrations, restore_registrations
+from mresume_cli.experiment.python_values import values_from
 from mresume_cli.experiment.schema import Config
-from mresume_cli.experiment.task_defaults import implied_targets
-from mresume_cli.experiment.validation import validate
-from mresume_cli.experiment.values import Values, parse_set
 from mresume_cli.models.model_file import model_of
 from mresume_cli.models.prediction import late_spike, range_warning
 from mresume_cli.models.trains import as_spike_set
@@ -34,14 +32,6 @@ except ImportError as error:
         "the classifiers need scikit-learn 1.6 or later; install mresume with its extra: "
         "pip install '.[sklearn]'"
     ) from error
-
-_READING_KEYS = {f"task.{name}" for name in SpikeKeys.model_fields | TableKeys.model_fields}
-
-
-def _as_text(value: Any) -> str:
-    return json.dumps(
-        value, default=lambda other: other.tolist() if hasattr(other, "tolist") else str(other)
-    )
 
 
 class _Classifier(ClassifierMixin, BaseEstimator):
@@ -62,25 +52,28 @@ class _Classifier(ClassifierMixin, BaseEstimator):
         seed, own = self.random_state, type(self).__name__
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
-        keys = {"task.name": task, "task.file": "X", "task.test_fraction": 0, "seed": seed}
-        keys |= {"learning.rule": self.rule}
-        keys |= {} if self.hidden is None else {"network.hidden": self.hidden}
         if not isinstance(self.settings, dict | None):
             raise InputError(f"{own}: settings must be a dict, got {self.settings!r:.60}")
-        problems: list[str] = []
-        values: Values = {}
-        for key, value in [*keys.items(), *(self.settings or {}).items()]:
-            for name, node in parse_set(f"{key}={_as_text(value)}", problems).items():
-                if name in values:
-                    problems.append(f"{own}: settings: {name} is set by the estimator itself")
-                if name in _READING_KEYS:
-                    problems.append(f"{own}: settings: {name} is for reading a file, not for X")
-                values[name] = replace(node, origin=own)
-        values |= implied_targets(values, [])
-        config = validate(values, own, problems, lambda task: task.holding(data))
-        if problems or not config:
-            raise InputError("\n".join(problems).replace("--set", own))
-        return config
+        keys = {"task.name": task, "task.test_fraction": 0, "seed": seed}
+        keys["learning.rule"] = self.rule
+        if self.hidden is not None:
+            keys["network.hidden"] = self.hidden
+        for key in values_from(self.settings or {}, own, []).keys() & keys.keys():
+            raise InputError(f"{own}: settings: {key} is set by the estimator itself")
+        settings = keys | (self.settings or {})
+        experiment = load_experiment(
+            bundled_configs()[task], settings=settings, data=data, caller=own
+        )
+        return experiment.points[0].config
+
+    def __getstate__(self) -> dict[str, Any]:
+        """With `n_jobs`, a worker must know the classes that `rule` and `settings` may name."""
+        return {**super().__getstate__(), "_registered": packed_registrations()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_registered" in state:
+            restore_registrations(*state.pop("_registered"))
+        super().__setstate__(state)
 
     def _places(self, y: ArrayLike) -> np.ndarray:
         check_classification_targets(y)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,7 @@ def load_for_training(source: str, sets: Sequence[str], seed: int | None) -> Exp
             trials=1,
             seed=seed,
         )
-        return Experiment(path.resolve().stem, "", data.axes, data.points)
+        return replace(data, name=path.resolve().stem, title="")
     experiment = load_experiment(source, sets=sets, trials=1, seed=seed)
     if len(experiment.points) > 1:
         swept = ", ".join(axis[0] for axis in experiment.axes)

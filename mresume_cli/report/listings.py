@@ -1,17 +1,13 @@
-"""What `keys` and a dry run print."""
+"""What `keys` prints."""
 
 import re
 from collections.abc import Iterator
-from typing import Any
-
-import yaml
 
 from mresume_cli.experiment.config_files import bundled_titles
-from mresume_cli.experiment.key_reference import default_configs, key_rows
-from mresume_cli.experiment.loading import Experiment
+from mresume_cli.experiment.key_reference import key_rows
+from mresume_cli.experiment.presets import PRESETS, written_values
 from mresume_cli.experiment.schema import SECTIONS, TAGS
-from mresume_cli.report.formats import Markup, Table, one_line, to_json, to_markdown
-from mresume_cli.runner.manifest import manifest_of
+from mresume_cli.report.formats import Markup, Table, one_line, to_markdown
 
 _INTRODUCTION = """\
 # Config keys
@@ -30,14 +26,12 @@ def _choices(section: str) -> Iterator[str]:
     yield f"`{section}.{tag}` is one of these, the first by default:\n"
     for choice, model in models.items():
         about = [model.model_fields[tag].description or "", (model.__doc__ or "").split("\n")[0]]
-        if bundled := getattr(model, "defaults_from", None):
-            about.append(f"Defaults from `{bundled}`.")
         yield f"- `{choice}`: {' '.join(filter(None, about))}"
     yield ""
 
 
 def key_reference() -> str:
-    configs, titles = default_configs(), bundled_titles()
+    configs, titles = {name: written_values(name) for name in sorted(PRESETS)}, bundled_titles()
     parts = [_INTRODUCTION, *(f"- `{name}`: {titles[name]}" for name in configs), ""]
     for section in ("", *SECTIONS):
         parts.append(f"## `{section}`\n" if section else "## Top level\n")
@@ -50,16 +44,3 @@ def key_reference() -> str:
         table = to_markdown(Table(list(rows[0]), cells))
         parts.append(re.sub(r"-{4,}", "---", re.sub(r" {2,}", " ", table)))
     return "\n".join(parts)
-
-
-def dry_run(experiment: Experiment, folder: str, style: str) -> str:
-    """The first row's resolved config and every row's swept values, as YAML or JSON."""
-    content: dict[str, Any] = {
-        "config": manifest_of(experiment, "planned")["config"],
-        "points": [point.swept for point in experiment.points],
-        "total_trials": experiment.total_trials,
-        "folder": folder,
-    }
-    if style == "json":
-        return to_json(content)
-    return yaml.safe_dump(content, sort_keys=False, allow_unicode=True)

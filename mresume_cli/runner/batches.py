@@ -6,10 +6,19 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import cloudpickle
+
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment, Point
 from mresume_cli.experiment.plugin_files import SOURCES
-from mresume_cli.experiment.plugins import classes_of, digests, explaining, packages_of, use_sources
+from mresume_cli.experiment.plugins import (
+    classes_of,
+    explaining,
+    has_no_module,
+    importable_digests,
+    packages_of,
+    use_sources,
+)
 from mresume_cli.runner.manifest import library_versions
 from mresume_cli.runner.records import Key, Record, key_of
 from mresume_cli.trials.tracing import run_traced_trial
@@ -54,8 +63,19 @@ def run_batch(batch: Batch) -> Finished:
 
 
 def pack(batch: Batch) -> bytes:
-    """For another process, which must import the plug-ins before it can read the batch."""
-    return pickle.dumps((SOURCES, digests(classes_of(batch.point.config)), pickle.dumps(batch)))
+    """For another process, which must import the plug-ins before it can read the batch.
+
+    A class that cannot be imported, such as one from a notebook, travels whole.
+    """
+    classes = classes_of(batch.point.config)
+    try:
+        content = cloudpickle.dumps(batch)
+    except (pickle.PickleError, TypeError) as error:
+        names = " or ".join(cls.__name__ for cls in classes if has_no_module(cls))
+        raise InputError(
+            f"{names or 'a plug-in'} cannot be sent to a worker ({error}); use one job"
+        ) from None
+    return pickle.dumps((SOURCES, importable_digests(classes), content))
 
 
 def run_packed(packed: bytes) -> Finished:
@@ -64,7 +84,7 @@ def run_packed(packed: bytes) -> Finished:
         with _IMPORTING, explaining():
             use_sources(sources)
             batch = pickle.loads(content)
-            found = digests(classes_of(batch.point.config))
+            found = importable_digests(classes_of(batch.point.config))
     except (ImportError, AttributeError):
         found = None
     if found != expected:

@@ -17,6 +17,7 @@ from mresume_cli.experiment.loading import Experiment, code_digest
 from mresume_cli.experiment.schema import SECTIONS, Config, dotted, flat_values, nested_values
 from mresume_cli.experiment.validation import explain
 from mresume_cli.runner.storage import Schema, check_schema, read_versioned, write_atomically
+from mresume_cli.tasks.parts.precise_timing import measures_of
 
 logger = logging.getLogger("mresume")
 
@@ -46,6 +47,7 @@ class _Row(Schema):
     trials: int = Field(ge=1)
     changes: dict[str, Any]
     data: str = ""
+    varied: list[str] = Field(default_factory=list)
 
 
 class _Manifest(Schema):
@@ -97,7 +99,9 @@ def manifest_of(experiment: Experiment, status: str) -> Manifest:
         }
         for swept, config, seed in experiment.points
     ]
-    measures = {m.name: m for point in experiment.points for m in point.config.task.measures()}
+    for row, provenance in zip(rows, experiment.provenance, strict=False):
+        row["varied"] = provenance.varied
+    measures = {m.name: m for point in experiment.points for m in measures_of(point.config.task)}
     return {
         "format": RUN_FORMAT,
         "format_version": RUN_FORMAT_VERSION,
@@ -134,7 +138,9 @@ def _check_config(path: Path, manifest: Manifest) -> None:
         values = row_values(manifest, row)
         place = f"{path}: rows.{row}.changes: " if row else f"{path}: config."
         needed = ["task.name", "training.input_jitter"]
-        for key in [*needed, *_TEACHER_KEYS * (values.get("task.name") == "teacher")]:
+        if values.get("task.name") == "teacher":
+            needed += _TEACHER_KEYS
+        for key in needed:
             if key not in values:
                 raise InputError(f"{place}{key}: is missing")
         try:

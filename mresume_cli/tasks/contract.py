@@ -1,9 +1,10 @@
 """What a task provides: its patterns, and what to measure on them."""
 
 from collections.abc import Container, Iterator
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.spikes.reading import SpikeSet
@@ -12,7 +13,9 @@ from mresume_cli.engine.network import Network, Responses
 from mresume_cli.engine.settings import Settings
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
-from mresume_cli.errors import InputError, defined_at
+from mresume_cli.errors import InputError
+from mresume_cli.tasks.parts.drawn_trains import Survey, drawn_patterns, survey_of
+from mresume_cli.tasks.parts.needs import Extent, Need, window_after
 from mresume_cli.tasks.parts.trial_settings import NetworkShape, Problem, TrialSettings
 
 MAX_PATTERNS = 100_000
@@ -67,33 +70,43 @@ class Task(Settings):
 
     name: str
 
-    # The bundled config whose values apply wherever a config for this task is silent.
-    defaults_from: ClassVar[str | None] = None
+    _survey: Survey | None = PrivateAttr(None)
 
     @classmethod
     def lacks(cls) -> list[str]:
-        unwritten = cls.spike_trains is Task.spike_trains and cls.trial_data is Task.trial_data
-        return ["sizes"] * (cls.sizes is Task.sizes) + ["spike_trains"] * unwritten
+        lacking = ["sizes"] if cls.sizes is Task.sizes else []
+        if cls.spike_trains is Task.spike_trains and cls.trial_data is Task.trial_data:
+            lacking.append("spike_trains")
+        return lacking
 
-    def loaded(self) -> Self:
+    @classmethod
+    def draws_target_trains(cls) -> bool:
+        """Whether its trials learn the targets that `spike_trains` returns."""
+        is_by_margin = cls.supports_margin_targets is not Task.supports_margin_targets
+        return cls.trial_data is Task.trial_data and not is_by_margin
+
+    @classmethod
+    def needs(cls) -> Need | None:
+        """What its preset must be for. None gives it the paper's values."""
+        return "target trains" if cls.draws_target_trains() else None
+
+    def survey(self) -> Survey:
+        """What `spike_trains` tends to return. It is the same for every seed."""
+        if self._survey is None:
+            self._survey = survey_of(self.spike_trains, *self.sizes())
+        return self._survey
+
+    def extent(self) -> Extent:
+        """What the preset is fitted to."""
+        return Extent(load=self.survey().load) if self.draws_target_trains() else Extent()
+
+    def loaded(self) -> "Task":
         """The task with any files read, so that workers need no disk."""
         return self
 
     def data(self) -> FeatureTable | SpikeSet | None:
         """The user's data, once loaded, with the recipe and the account of their reading."""
         return None
-
-    def defaults_for_data(self) -> str | None:
-        """`defaults_from`, or a better choice now that the data are known."""
-        return self.defaults_from
-
-    def time_scale(self) -> float:
-        """By how much the times in those defaults are stretched, to suit the data."""
-        return 1
-
-    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
-        """Those of the `defaults`, by dotted key, that follow from the data's sizes and rates."""
-        return {}
 
     def data_digest(self) -> str:
         """Changes when the content of those files does."""
@@ -105,7 +118,7 @@ class Task(Settings):
 
     def natural_duration(self, settings: TrialSettings) -> float | None:
         """The window to use when `network.duration` is null."""
-        return None
+        return window_after(self.survey().latest) if self.draws_target_trains() else None
 
     def supports_margin_targets(self) -> bool:
         """Whether each class has an output, and the data give no targets of their own."""
@@ -118,17 +131,15 @@ class Task(Settings):
     def spike_trains(self, random: np.random.Generator) -> tuple[Any, ...]:
         """Return a trial's `inputs, targets` and perhaps `labels`, as `Network.train` takes them.
 
+        To hold patterns out, return `{"train": (inputs, targets), "test": (inputs, targets)}`.
         Draw from `random` alone, which follows the trial's seed.
         """
         raise NotImplementedError
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
-        trains = self.spike_trains(streams.patterns)
         grid = settings.random_network(*self.sizes(), np.random.default_rng(0))
-        try:
-            return TrialData(grid.patterns(*trains))
-        except (InputError, TypeError) as error:
-            raise InputError(f"{defined_at(self.spike_trains)}: {error}") from None
+        train, test, trains = drawn_patterns(self.spike_trains, streams.patterns, grid)
+        return TrialData(train, test, target_trains=trains if self.draws_target_trains() else None)
 
     def has_classes(self) -> bool:
         """Whether a confusion matrix means anything."""
@@ -143,12 +154,18 @@ class Task(Settings):
     def measure(self, trial: Trial) -> dict[str, float]:
         return {}
 
-    def checked(self, measured: dict[str, Any], taken: Container[str]) -> dict[str, float]:
-        """What was measured, for a trial's record. Our own tasks give NaN for "undefined"."""
-        if not is_plugin_code(type(self)):
+    def checked(
+        self, measured: dict[str, Any], taken: Container[str], supplied: Container[str]
+    ) -> dict[str, float]:
+        """What the task measured, for a record that has the names `taken`.
+
+        `supplied` are the measures that the trial takes for it. Our own methods give NaN for
+        "undefined"; from a plug-in's, that is a mistake.
+        """
+        if not any(map(is_plugin_code, (self.measures, self.measure, self.measure_untrained))):
             return {name: value for name, value in measured.items() if not np.isnan(value)}
         listed, owner = [measure.name for measure in self.measures()], type(self).__name__
-        if set(measured) != set(listed):
+        if any(name not in supplied for name in set(measured) ^ set(listed)):
             raise InputError(f"{owner}: measured {list(measured)}, but measures() lists {listed}")
         for name, value in measured.items():
             if name in taken or name in ("row", "trial", "trouble", "trace"):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 from pydantic import PrivateAttr
 
@@ -13,6 +13,7 @@ from mresume_cli.data.loading import load_table
 from mresume_cli.engine.settings import setting
 from mresume_cli.tasks.parts.classification import class_problems
 from mresume_cli.tasks.parts.features import FeatureTask, Samples
+from mresume_cli.tasks.parts.needs import Need
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 
@@ -22,9 +23,12 @@ class OwnTable(TableKeys, FeatureTask):
     name: Literal["table"] = setting("table", "Your own table of features.")
     file: str = setting(..., "A table, relative to the config that names it.")
 
-    defaults_from: ClassVar[str | None] = "table"
     _data: FeatureTable | None = PrivateAttr(None)
     _table: Samples = PrivateAttr()
+
+    @classmethod
+    def needs(cls) -> Need:
+        return "features"
 
     def loaded(self) -> Self:
         self._data = load_table(self.file, self)

@@ -1,7 +1,7 @@
 """Precise timing: Poisson inputs, each pattern with Poisson target trains that are unrelated."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_trains
 from mresume_cli.engine.streams import Streams
 from mresume_cli.tasks.contract import MAX_PATTERNS, TrialData
+from mresume_cli.tasks.parts.needs import Extent, Load
 from mresume_cli.tasks.parts.poisson import poisson_raster, raster_problems, raster_spikes, steps_in
-from mresume_cli.tasks.parts.precise_timing import Load, TimingTask
+from mresume_cli.tasks.parts.precise_timing import TimingTask
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 
@@ -35,8 +36,8 @@ class RandomTargets(TimingTask):
         given, wanted = self.inputs * self.input_rate, self.outputs * self.target_rate
         return given * self.span, wanted * self.span
 
-    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
-        return Load(self.patterns, self.outputs, self.span, *self._spikes()).sized(defaults)
+    def extent(self) -> Extent:
+        return Extent(load=Load(self.patterns, self.outputs, self.span, *self._spikes()))
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         rates = {"input_rate": self.input_rate, "target_rate": self.target_rate}

@@ -1,7 +1,7 @@
 """The capacity test of Gardner & Grüning (2016): a class is told by the time of a single spike."""
 
 from collections.abc import Iterator
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, in_time_order, to_times
 from mresume_cli.engine.streams import Streams
 from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, Trial, TrialData
+from mresume_cli.tasks.parts.needs import Extent, Load
 from mresume_cli.tasks.parts.poisson import raster_problems, spread_raster, steps_in
-from mresume_cli.tasks.parts.precise_timing import Load, TimingTask, responses_to
+from mresume_cli.tasks.parts.precise_timing import TimingTask, responses_to
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 ON_TIME = Measure("on_time_pct", "Patterns right [%]", False)
@@ -32,8 +33,8 @@ class TimedClasses(TimingTask):
     def sizes(self) -> tuple[int, int]:
         return self.inputs, 1
 
-    def sized_defaults(self, defaults: dict[str, Any]) -> dict[str, Any]:
-        return Load(self.patterns, 1, self.span, self.inputs, 1).sized(defaults)
+    def extent(self) -> Extent:
+        return Extent(load=Load(self.patterns, 1, self.span, self.inputs, 1))
 
     def _room(self, dt: float) -> tuple[int, int]:
         """The steps that a target may take, and the least gap between two."""

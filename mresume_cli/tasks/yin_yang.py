@@ -1,12 +1,13 @@
 """The Yin-Yang data set (Kriener, Göltz & Petrovici 2022), generated from its definition."""
 
 from functools import cache
-from typing import ClassVar, Literal
+from typing import Literal
 
 import numpy as np
 
 from mresume_cli.engine.settings import setting
 from mresume_cli.tasks.parts.features import FeatureTask, Samples
+from mresume_cli.tasks.parts.needs import Need
 
 _NAMES = ("yang", "yin", "dot")
 _EACH = 2000
@@ -25,7 +26,9 @@ class YinYang(FeatureTask):
     name: Literal["yin_yang"] = setting("yin_yang", "The Yin-Yang data set.")
     test_fraction: float = setting(1 / 6, "Share of the 6,000 points held out.", ge=0, lt=1)
 
-    defaults_from: ClassVar[str | None] = "table"
+    @classmethod
+    def needs(cls) -> Need:
+        return "features"
 
     @staticmethod
     @cache

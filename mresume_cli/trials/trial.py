@@ -26,20 +26,22 @@ def prepare(task: Task, settings: TrialSettings, streams: Streams) -> tuple[Netw
     return network, trial_data
 
 
-def run_trial(
-    task: Task,
-    settings: TrialSettings,
-    seed: int,
-    index: int,
-    observer: Observer | None = None,
-) -> Trial:
+def start_trial(task: Task, settings: TrialSettings, seed: int, index: int) -> Trial:
+    """The trial's patterns and its untrained network."""
     streams = Streams(seed, index)
     network, trial_data = prepare(task, settings, streams)
-    record: dict[str, Any] = {}
-    trial = Trial(record, network, trial_data, settings, streams)
+    return Trial({}, network, trial_data, settings, streams)
+
+
+def finish_trial(
+    task: Task, trial: Trial, observer: Observer | None = None, **fit_options: Any
+) -> Trial:
+    """Train the trial's network, and fill in its record. `fit_options` go to `Network.fit`."""
+    record, network, trial_data, settings, streams = trial
     measured = dict(task.measure_untrained(trial))
+    timing: dict[str, float] = {}
     if trial_data.target_trains:
-        measured[UNTRAINED.name] = scores_of(network, trial_data.train, trial_data).correlation
+        timing[UNTRAINED.name] = scores_of(network, trial_data.train, trial_data).correlation
     after_iteration = partial(observer, trial) if observer else None
     if after_iteration:
         after_iteration(0)
@@ -50,6 +52,7 @@ def run_trial(
         settings.training,
         streams,
         after_iteration,
+        **fit_options,
     )
     final = trial.evaluate(trial_data.train, classify=False)
     *hidden, output = final.spikes_per_neuron
@@ -65,8 +68,16 @@ def run_trial(
         record["trouble"] = trouble
     measured |= task.measure(trial)
     if trial_data.target_trains:
-        measured |= scores_of(network, trial_data.train, trial_data)._asdict()
+        timing |= scores_of(network, trial_data.train, trial_data)._asdict()
         if trial_data.test:
-            measured[HELD_OUT.name] = scores_of(network, trial_data.test, trial_data).correlation
-    record |= task.checked(measured, taken=record)
+            timing[HELD_OUT.name] = scores_of(network, trial_data.test, trial_data).correlation
+    measured = task.checked(measured, taken=record, supplied=timing)
+    record |= {name: value for name, value in timing.items() if not np.isnan(value)}
+    record |= measured  # a plug-in's own measure of the same name wins
     return trial
+
+
+def run_trial(
+    task: Task, settings: TrialSettings, seed: int, index: int, observer: Observer | None = None
+) -> Trial:
+    return finish_trial(task, start_trial(task, settings, seed, index), observer)

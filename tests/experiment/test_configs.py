@@ -6,7 +6,7 @@ from mresume_cli.errors import InputError
 from mresume_cli.experiment.config_files import bundled_configs
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.experiment.schema import flat_values
-from mresume_cli.tasks.own_spikes import OwnSpikes
+from mresume_cli.tasks.spike_targets import SpikeTargets
 
 
 @pytest.fixture
@@ -254,6 +254,6 @@ def test_data_are_checked_once_against_the_defaults_that_they_ask_for(load, monk
         Path(f"{name}.txt").write_text(trains)
     Path("list.csv").write_text("input,target\na.txt,x.txt\nb.txt,y.txt\n")
     seen = []
-    monkeypatch.setattr(OwnSpikes, "problems", lambda _, settings: seen.append(settings) or ())
+    monkeypatch.setattr(SpikeTargets, "problems", lambda _, settings: seen.append(settings) or ())
     (point,) = load("task: {name: spikes, file: list.csv, layout: trains}").points
     assert seen == [point.config]

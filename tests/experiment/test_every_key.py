@@ -19,8 +19,9 @@ from mresume_cli.data.reuse import sharing_reads
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.config_files import find_config
 from mresume_cli.experiment.extending import read_config
+from mresume_cli.experiment.resolving import Resolver
 from mresume_cli.experiment.schema import CHOICES, TAGS, flat_values
-from mresume_cli.experiment.validation import validate
+from mresume_cli.experiment.unused_keys import warn_of_unused_keys
 from mresume_cli.experiment.values import overlay, parse_set
 from mresume_cli.tasks import teacher
 from mresume_cli.tasks.parts import poisson
@@ -30,6 +31,7 @@ from mresume_cli.trials.trial import run_trial
 
 EXCEPTIONS = {
     **dict.fromkeys(["trials", "traces"], "no part of a trial; see tests/runner and tests/trials"),
+    "same_network": "only a sweep has a first row to follow; see test_resolver.py",
     "row_seeds": "only rows of a sweep have seeds of their own; see test_row_seeds.py",
     **{f"{section}.{tag}": "each choice is a scenario here" for section, tag in TAGS.items()},
     **dict.fromkeys(
@@ -121,7 +123,10 @@ def configured(settings):
     task = settings["task.name"]
     brief = {"training.max_iterations": 4, "network.hidden": 8} | SMALL.get(task, {})
     flags = {k: v for each in (brief | settings).items() for k, v in flag(*each).items()}
-    return validate(overlay(start(task), flags), "test", [])
+    if not (resolved := Resolver("test").resolve(overlay(start(task), flags), [])):
+        return None
+    warn_of_unused_keys(resolved.values, resolved.config)
+    return resolved.config
 
 
 def result(config):

@@ -103,7 +103,8 @@ class Classification(Task):
         return not self.successful_only
 
     def measures(self) -> list[Measure]:
-        return self.own_measures() + [MAJORITY, SCORED] * self.has_baseline()
+        own = self.own_measures()
+        return [*own, MAJORITY, SCORED] if self.has_baseline() else own
 
     def own_measures(self) -> list[Measure]:
         sides = [("train_accuracy", "training"), ("test_accuracy", "testing")]

@@ -23,6 +23,7 @@ from mresume_cli.tasks.parts.coding import (
     no_targets,
     one_output_per_class,
 )
+from mresume_cli.tasks.parts.needs import Extent
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 _TIME_AFTER_TARGETS = 12  # ms: as in the paper's 30 ms window, with its last target at 18 ms
@@ -42,7 +43,7 @@ class Samples(NamedTuple):
     @classmethod
     def of(cls, table: FeatureTable) -> "Samples":
         recipe, inputs = table.recipe, table.recipe.named_inputs()
-        names = tuple(name + f"={value}" * bool(value) for name, value in inputs)
+        names = tuple(f"{name}={value}" if value else name for name, value in inputs)
         return cls(
             table.values,
             table.labels,
@@ -87,8 +88,8 @@ class FeatureTask(Classification):
         low, high = np.clip(np.clip([mean - reach, mean + reach], -1, 1) * unit, low, high)
         return low, high
 
-    def time_scale(self) -> float:
-        return self.span / _USUAL_SPAN
+    def extent(self) -> Extent:
+        return Extent(time_scale=self.span / _USUAL_SPAN)
 
     def supports_margin_targets(self) -> bool:
         return self.outputs == "per_class"

@@ -1,14 +1,13 @@
-"""What the tasks with precise target trains share: their measures, and sizes that suit the data."""
+"""What the tasks with precise target trains share: their measures and their window."""
 
-import math
 from collections.abc import Iterator
-from typing import Any, ClassVar, NamedTuple
 
 from mresume_cli.engine.correlation import Response, TimingScores, timing_scores
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_trains
 from mresume_cli.tasks.contract import Measure, Task, TrialData
+from mresume_cli.tasks.parts.needs import TIME_AFTER_LAST_SPIKE, Need
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
 
 UNTRAINED = Measure("untrained_correlation", "C untrained", False)
@@ -21,14 +20,7 @@ TIMING_MEASURES = [
     Measure("timing_error_ms", "Timing error [ms]", False),
 ]
 
-TIME_AFTER_LAST_SPIKE = 20  # ms
 _AT_ONCE = 64  # patterns whose hidden spikes are in memory
-_SPIKES_PER_LAYER = 150  # target spikes of one output that the default hidden layer holds
-_MOST_HIDDEN = 8  # times the default
-_SPIKES_IN_REACH = 8  # input spikes that the delays should span, on average
-_MOST_DELAYS = 16
-_FEWEST_ITERATIONS = 50
-_WORK = 2e10  # synaptic events and neuron steps of all iterations: at most about 20 s
 
 
 def responses_to(network: Network, patterns: Patterns, trial_data: TrialData) -> Iterator[Response]:
@@ -45,42 +37,24 @@ def scores_of(network: Network, patterns: Patterns, trial_data: TrialData) -> Ti
     return timing_scores(responses_to(network, patterns, trial_data))
 
 
-class Load(NamedTuple):
-    """What there is to learn. Spikes are the mean of one pattern, over all its neurons."""
-
-    patterns: int
-    outputs: int
-    span: float  # ms
-    input_spikes: float
-    target_spikes: float
-
-    def sized(self, defaults: dict[str, Any]) -> dict[str, Any]:
-        """The defaults that follow from it."""
-        held = self.patterns * self.target_spikes / self.outputs / _SPIKES_PER_LAYER
-        hidden = 32 * round(defaults["network.hidden"] * min(max(held, 1), _MOST_HIDDEN) / 32)
-        reach = _SPIKES_IN_REACH * self.span / max(self.input_spikes, _SPIKES_IN_REACH)
-        needed = min(math.ceil(reach / defaults["network.delay_step"]), _MOST_DELAYS)
-        delays = max(defaults["network.sub_connections"], needed)
-
-        steps, hidden_spikes = self.span / defaults["network.dt"], hidden * self.span / 50
-        events = delays * (self.input_spikes * hidden + hidden_spikes * max(self.outputs, 8))
-        affordable = round(_WORK / self.patterns / (events + steps * (hidden + self.outputs)), -1)
-        share = min(max(affordable, _FEWEST_ITERATIONS) / defaults["training.max_iterations"], 1)
-        return {
-            "network.hidden": hidden,
-            "network.sub_connections": delays,
-            "training.max_iterations": round(share * defaults["training.max_iterations"]),
-            "training.decay": round(share * defaults["training.decay"], 6),
-            "training.max_error": round(defaults["training.max_error"] * self.target_spikes, 6),
-        }
+def measures_of(task: Task) -> list[Measure]:
+    """The task's own measures, and those of timing if its `spike_trains` give target trains."""
+    own = task.measures()
+    if not task.draws_target_trains():
+        return own
+    timing = [*TIMING_MEASURES, HELD_OUT] if task.survey().has_test_part else TIMING_MEASURES
+    taken = {measure.name for measure in own}
+    return [*own, *(measure for measure in timing if measure.name not in taken)]
 
 
 class TimingTask(Task):
-    """A task that generates its target trains. It has the defaults of users' data with targets."""
+    """A task that generates its target trains. It has the preset of users' data with targets."""
 
     span: float = setting(200, "Input and target spikes fall before this.", unit="ms", gt=0)
 
-    defaults_from: ClassVar[str | None] = "spike_targets"
+    @classmethod
+    def needs(cls) -> Need:
+        return "target trains"
 
     def natural_duration(self, settings: TrialSettings) -> float:
         return self.span + TIME_AFTER_LAST_SPIKE

@@ -43,10 +43,18 @@ def one_of(choices: Sequence[type[Settings]], tag: str) -> Any:
         return value.get(tag, default) if isinstance(value, dict) else getattr(value, tag, None)
 
     def pick(value: Any) -> Any:
+        name = name_in(value)
+        if isinstance(value, Settings) and name is not None:
+            return name if type(value) is built_in.get(name) else "a plug-in"
         added_since = list(by_tag(choices, tag))[len(built_in) :]
-        return "a plug-in" if name_in(value) in added_since else name_in(value)
+        return "a plug-in" if name in added_since else name
 
-    plugin = BeforeValidator(lambda v: by_tag(choices, tag)[name_in(v)].model_validate(v))
+    def as_plugin(value: Any) -> Any:
+        if isinstance(value, Settings):  # in a worker, its class need not be registered
+            return value
+        return by_tag(choices, tag)[name_in(value)].model_validate(value)
+
+    plugin = BeforeValidator(as_plugin)
     members = [Annotated[choice, Tag(name)] for name, choice in built_in.items()]
     members.append(Annotated[Any, plugin, Tag("a plug-in")])
     return Annotated[Union[*members], Discriminator(pick)]

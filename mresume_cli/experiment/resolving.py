@@ -1,0 +1,98 @@
+"""From the keys that are stated for a row to all its settings. Every route comes through here.
+
+1. The task is loaded, and says what it needs.
+2. That need and the rule name a preset.
+3. The preset is fitted to the data.
+4. The stated keys go on top. Each value remembers its layer.
+"""
+
+from typing import Any, NamedTuple
+
+from pydantic import ValidationError
+
+from mresume_cli.errors import InputError
+from mresume_cli.experiment.config_files import bundled_configs
+from mresume_cli.experiment.extending import read_config
+from mresume_cli.experiment.presets import PRESETS, preset_for
+from mresume_cli.experiment.schema import Config
+from mresume_cli.experiment.validation import checked, plain_values
+from mresume_cli.experiment.values import Values, class_in, overlay
+from mresume_cli.tasks.contract import Task
+from mresume_cli.tasks.parts.needs import Need
+
+
+class Settled(NamedTuple):
+    """A row's values before they are checked."""
+
+    values: Values
+    preset: str | None
+    task: Task | None  # with its data; None if its keys are wrong
+
+
+class Resolved(NamedTuple):
+    config: Config
+    preset: str | None
+    values: Values  # a key that is not among them has the default of its field
+
+
+class Resolver:
+    """Resolves the rows of one config.
+
+    `reference` begins the messages about keys that nobody stated. `bundled` is the bundled config
+    that was named or extended, if any. `data` in memory stand in for the task's file.
+    """
+
+    def __init__(self, reference: str, bundled: str | None = None, data: Any = None) -> None:
+        self.reference = reference
+        self._data = data
+        self._named_need = PRESETS.get(bundled or "")
+        self._is_for_the_paper = False
+        if bundled:
+            its_values = read_config(bundled_configs()[bundled], []).values
+            self._is_for_the_paper = not class_in(its_values, "task").needs()
+
+    def _need_of(self, task: Task | type[Task]) -> Need | None:
+        if self._is_for_the_paper and task.draws_target_trains():
+            return None  # `run xor --set task.name=mine` asks for the paper's network
+        return task.needs() or self._named_need
+
+    def _load(self, task: Any) -> Task:
+        loaded: Task = task.loaded() if self._data is None else task.holding(self._data)
+        return loaded
+
+    def _task_in(self, values: Values) -> Task | None:
+        keys = {key: node for key, node in values.items() if key.startswith("task.")}
+        try:
+            task = class_in(values, "task").model_validate(plain_values(keys).get("task", {}))
+        except ValidationError:
+            return None  # the check of the whole config words the error
+        return self._load(task)
+
+    def settle(self, stated: Values, read_data: bool = True) -> Settled:
+        """The stated values over their preset. Raises `InputError` if the data cannot be read."""
+        if not (kind := class_in(stated, "task")):
+            return Settled(stated, None, None)
+        task = self._task_in(stated) if read_data else None
+        if not (need := self._need_of(task or kind)):
+            return Settled(stated, None, task)
+        preset = preset_for(need, stated)
+        values = overlay(preset.values, stated)
+        # The preset's own keys for the task, such as its split, bear on what it is fitted to.
+        if task and any(key.startswith("task.") for key in values.keys() - stated.keys()):
+            task = self._task_in(values)
+        if task:
+            values = overlay(preset.fitted_to(task.extent()), stated)
+        return Settled(values, preset.name, task)
+
+    def resolve(self, stated: Values, problems: list[str]) -> Resolved | None:
+        """The checked config, with its data loaded; or None, adding to `problems`."""
+        try:
+            values, preset, task = self.settle(stated)
+        except InputError as error:
+            problems.append(str(error))
+            checked(self.settle(stated, read_data=False).values, None, self.reference, problems)
+            return None
+        config = checked(
+            values, lambda unread: task or self._load(unread), self.reference, problems
+        )
+        return Resolved(config, preset, values) if config else None
