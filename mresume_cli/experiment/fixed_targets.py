@@ -7,7 +7,7 @@ from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.presets import MARGIN, written_values
 from mresume_cli.experiment.resolving import Resolver
-from mresume_cli.experiment.schema import KEYS
+from mresume_cli.experiment.schema import KEYS, TAGS
 from mresume_cli.experiment.values import Values, class_in, family_in
 from mresume_cli.experiment.yaml_nodes import Node
 
@@ -52,7 +52,9 @@ def _asking_keys(stated: Values, resolver: Resolver) -> tuple[list[str], float |
             return True  # the paper's configs are for fixed targets, whatever their values
         if key in usual.values:
             return node.value not in (usual.values[key].value, written[key].value)
-        return bool(node.value != KEYS[key].default)
+        section, _, name = key.partition(".")
+        fields = getattr(class_in(stated, section), "model_fields", {}) if section in TAGS else {}
+        return bool(node.value != fields.get(name, KEYS[key]).default)
 
     return list(filter(asks, keys)), usual.values[MARGIN].value
 
