@@ -6,6 +6,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from operator import methodcaller
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from mresume_cli.experiment.config_files import find_config
 from mresume_cli.experiment.extending import Draft, read_config
 from mresume_cli.experiment.plugins import classes_of, digests, load_installed
 from mresume_cli.experiment.python_values import sweep_from, values_from
-from mresume_cli.experiment.resolving import Resolver
+from mresume_cli.experiment.resolving import Load, Resolver
 from mresume_cli.experiment.rows import (
     MAX_PROBLEMS_SHOWN,
     Provenance,
@@ -107,6 +108,7 @@ def load_experiment(
     seed: int | None = None,
     stored: Sequence[dict[str, Any]] = (),
     data: Any = None,
+    load_task: Load | None = None,
     model_settings: Mapping[str, Any] | None = None,
     caller: str = "settings",
 ) -> Experiment:
@@ -122,8 +124,10 @@ def load_experiment(
         The values of each row of a run folder that an earlier release began.
     data
         `Samples` or a `SpikeSet`, in place of `task.file`.
+    load_task
+        Gives a task its data in some other way, in place of `Task.loaded`.
     model_settings
-        A saved model's values. They lie over the preset, and under all that is stated.
+        A saved model's values. They lie over the preset and any bundled config, under the user's.
     caller
         Begins the messages about `settings`.
     """
@@ -139,10 +143,11 @@ def load_experiment(
         changes |= _flag_values(sets, {"trials": trials, "seed": seed}, problems)
         if data is not None:
             changes = _for_data_in_memory(changes, problems)
+            load_task = methodcaller("holding", data)
         model = values_from(model_settings or {}, "the saved model", problems, "model")
         draft = _read(reference, changes, varied or parse_vary(vary, problems), problems)
         with sharing_reads():
-            resolver = Resolver(reference, draft.bundled, data)
+            resolver = Resolver(reference, draft.bundled, load_task)
             rows = list(resolve_rows(draft, resolver, model, stored, problems))
     if problems:
         more = ["and more"] if len(problems) > MAX_PROBLEMS_SHOWN else []

@@ -6,7 +6,9 @@
 4. The stated keys go on top. Each value remembers its layer.
 """
 
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from operator import methodcaller
+from typing import NamedTuple, TypeAlias
 
 from pydantic import ValidationError
 
@@ -19,6 +21,8 @@ from mresume_cli.experiment.validation import checked, plain_values
 from mresume_cli.experiment.values import Values, class_in, overlay
 from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.parts.needs import Need
+
+Load: TypeAlias = Callable[[Task], Task]
 
 
 class Settled(NamedTuple):
@@ -39,12 +43,14 @@ class Resolver:
     """Resolves the rows of one config.
 
     `reference` begins the messages about keys that nobody stated. `bundled` is the bundled config
-    that was named or extended, if any. `data` in memory stand in for the task's file.
+    that was named or extended, if any. `load` gives a task its data, in place of `Task.loaded`.
     """
 
-    def __init__(self, reference: str, bundled: str | None = None, data: Any = None) -> None:
+    def __init__(
+        self, reference: str, bundled: str | None = None, load: Load | None = None
+    ) -> None:
         self.reference = reference
-        self._data = data
+        self._load: Load = load or methodcaller("loaded")
         self._named_need = PRESETS.get(bundled or "")
         self._is_for_the_paper = False
         if bundled:
@@ -55,10 +61,6 @@ class Resolver:
         if self._is_for_the_paper and task.draws_target_trains():
             return None  # `run xor --set task.name=mine` asks for the paper's network
         return task.needs() or self._named_need
-
-    def _load(self, task: Any) -> Task:
-        loaded: Task = task.loaded() if self._data is None else task.holding(self._data)
-        return loaded
 
     def _task_in(self, values: Values) -> Task | None:
         keys = {key: node for key, node in values.items() if key.startswith("task.")}

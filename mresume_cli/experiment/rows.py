@@ -90,10 +90,11 @@ def _own_keys(values: Values, all_changes: list[Values]) -> Values:
 
 
 def _over_model(model: Values, stated: Values) -> Values:
-    """A saved model's values for its rule would not suit another."""
-    if choice_in(model | stated, "learning") != choice_in(model, "learning"):
+    """A saved model's values yield only to the user's. Those for its rule suit no other."""
+    users = {key: node for key, node in stated.items() if node.layer == "user"}
+    if choice_in(model | users, "learning") != choice_in(model, "learning"):
         model = without_rule(model)
-    return overlay(model, stated)
+    return overlay(overlay(stated, model), users)
 
 
 def _stated_rows(draft: Draft, model: Values) -> Iterator[Values]:

@@ -24,7 +24,7 @@ _NOT_FINITE = re.compile(r"[-+]?\.(inf|nan)", re.IGNORECASE)
 # Whose a value is. A "fitted" value is a preset's that the data have changed, a "bundled" one is
 # from any other bundled config, and the "first row" gives those of `same_network`.
 Layer: TypeAlias = Literal[
-    "preset", "fitted", "model", "first row", "bundled", "run folder", "user"
+    "preset", "fitted", "first row", "bundled", "model", "run folder", "user"
 ]
 
 

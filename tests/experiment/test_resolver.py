@@ -206,6 +206,7 @@ def test_a_saved_models_values_lie_between_the_preset_and_the_user():
     assert [found[key] for key in keys] == [[7], 0.25, 3, 3]
     found = values("timing/many", {"learning.rule": "filt"}, model_settings=model)
     assert [found[key] for key in keys] == [[7], 1, 0.05, 3]
+    assert values("xor", model_settings=model)["network.hidden"] == [7]
 
 
 def test_python_values_mean_what_flags_do():
