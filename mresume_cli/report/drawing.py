@@ -164,7 +164,8 @@ def short_labels(labels: Sequence[str]) -> list[str]:
 
 def add_legend(figure: Figure, marks: Sequence[Any], labels: Sequence[str]) -> None:
     """Put a legend under the panels, and make the figure taller by its height."""
-    labels = short_labels(labels)
+    # Older versions of Matplotlib leave out a label that starts with an underscore.
+    labels = [f" {text}" if text.startswith("_") else text for text in short_labels(labels)]
     width, height = figure.get_size_inches()
     column = 0.8 + 0.075 * max(map(len, labels))  # inches
     columns = int(np.clip(width // column, 1, len(labels)))

@@ -79,10 +79,12 @@ def layout_of(results: Results) -> Layout | None:
     settings = [keys for keys in varying if VARIANT not in keys and RULE not in keys]
     across = max(numeric or settings or varying, key=lambda keys: len(_places(lines, keys)))
     others = [key for keys in varying if keys != across for key in keys]
-    if len(numeric) > 2 or len(_places(lines, others)) > _MAX_LINES:
-        logger.info("Too much varies for one picture, so there is no plot of the sweep.")
-        return None
-    return Layout(across, others)
+    if len(numeric) <= 2 and len(_places(lines, others)) <= _MAX_LINES:
+        return Layout(across, others)
+    if len(varying) == 2:  # so many lines could not be told apart
+        return Layout(across, others, heat_map=True)
+    logger.info("Too much varies for one picture, so there is no plot of the sweep.")
+    return None
 
 
 def _label_axis(axis: Axis, keys: Keys, places: list[tuple[str, ...]]) -> None:
@@ -156,10 +158,10 @@ def _cell_text(value: float) -> str:
 
 
 def _draw_heat_map(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel) -> None:
-    xs, ys = (
-        sorted(_places(lines, keys), key=lambda place: float(place[0]))
-        for keys in (layout.across, layout.others)
-    )
+    xs, ys = _places(lines, layout.across), _places(lines, layout.others)
+    for places, keys in ((xs, layout.across), (ys, layout.others)):
+        if _is_numeric(lines, keys):
+            places.sort(key=lambda place: float(place[0]))
     cells = np.full((len(ys), len(xs)), np.nan)
     for line in lines:
         y, x = ys.index(_place(line, layout.others)), xs.index(_place(line, layout.across))

@@ -34,8 +34,10 @@ def _remote_function() -> Callable[[str, bytes | None], Any]:
             return f"no usable mresume ({error})"
         if (found := f"mresume {version} (code {digest()[:12]})") != expected:
             return found
+        if batch is None:  # only the check was asked for
+            return None
         try:
-            return batch and pickle.dumps(batches.run_packed(batch))
+            return pickle.dumps(batches.run_packed(batch))
         except ValueError as error:
             return pickle.dumps(error)
 
@@ -74,7 +76,9 @@ def _connect(address: str) -> Any:
 def _unpack(answer: Any, worker: str, expected: str) -> Any:
     if isinstance(answer, str):
         raise RunError(f"{worker} has {answer}, but this is {expected}; install the same version")
-    result = answer and pickle.loads(answer)
+    if answer is None:
+        return None
+    result = pickle.loads(answer)
     if isinstance(result, Exception):
         raise result
     return result

@@ -71,6 +71,14 @@ def test_two_numbers_are_a_heat_map_that_rounds_nothing_to_perfect():
     assert hits.images[0].get_clim()[1] == 100
 
 
+def test_too_many_variants_for_lines_get_a_heat_map():
+    variants = {f"v{n}": {} for n in range(17)}
+    config = {"extends": "xor", "trials": 1, "variants": variants, "sweep": {"neuron.tau": [7, 5]}}
+    figure = sweep_figure(config, *({"iterations": [n]} for n in range(34)))
+    _, iterations = (axes.images[0].get_array() for axes in figure.axes if axes.images)
+    assert iterations.tolist() == [[2 * n + 1, 2 * n] for n in range(17)]
+
+
 def test_the_weights_are_drawn_by_layer_and_delay():
     _, config, seed = load_experiment("xor").points[0]
     network, _ = prepare(config.task, config, Streams(seed))
