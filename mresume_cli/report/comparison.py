@@ -8,7 +8,13 @@ import numpy as np
 from mresume_cli.experiment.sweep import VARIANT
 from mresume_cli.report.formats import Table, to_markdown
 from mresume_cli.report.headings import RULE, row_labels, value_text
-from mresume_cli.report.summary import counts_for, is_paper_style, shown_measures, success_heading
+from mresume_cli.report.summary import (
+    counts_for,
+    is_paper_style,
+    is_timing,
+    shown_measures,
+    success_heading,
+)
 from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Measure
 from mresume_cli.tasks.parts.classification import MAJORITY
@@ -155,6 +161,8 @@ def _method(results: Results, found: list[Comparison], shown: list[Comparison]) 
             "A mean over successful trials is compared on the seeds with which both rows "
             "succeeded, so its difference need not be that of the table above."
         )
+    if is_timing(results) and not all(trial["converged"] for trial in results.records):
+        yield "A trial that did not meet the bound counts with the iteration at which it stopped."
     if any(row.get("data") for row in results.rows):
         yield "All trials draw on the same data, so the tests speak of this data set alone."
 

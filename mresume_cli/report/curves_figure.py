@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 
+from mresume_cli.experiment.sweep import VARIANT
 from mresume_cli.report.drawing import (
+    COLOURS,
+    DASHES,
+    LineStyle,
     Plot,
     add_legend,
     floats,
@@ -15,7 +19,7 @@ from mresume_cli.report.drawing import (
     whole_ticks,
 )
 from mresume_cli.report.formats import Table
-from mresume_cli.report.headings import row_labels
+from mresume_cli.report.headings import RULE, row_labels, value_text
 from mresume_cli.report.trial_figures import CURVES, kept_iteration
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
@@ -72,14 +76,33 @@ def _numbers(results: Results, by_row: dict[int, _RowCurves], curves: list[str])
     return Table([*results.swept_keys, "iteration", *names, "trials", "running"], lines)
 
 
-def _draw_panel(axes: Axes, rows: list[_RowCurves], curve: str) -> None:
+def _styles(results: Results, rows: list[int]) -> list[LineStyle]:
+    """A colour for each rule or variant and dashes for what else varies, if there are enough."""
+    names, conditions = [], []
+    for row in rows:
+        swept = {key: value_text(value) for key, value in results.rows[row]["swept"].items()}
+        names.append((swept.pop(VARIANT, None), swept.pop(RULE, None)))
+        conditions.append(tuple(swept.values()))
+    colours = dict(zip(dict.fromkeys(names), COLOURS, strict=False))
+    dashes = dict(zip(dict.fromkeys(conditions), DASHES, strict=False))
+    styles = [
+        LineStyle(colours[name], dashes[condition], marker="")
+        for name, condition in zip(names, conditions, strict=True)
+        if name in colours and condition in dashes
+    ]
+    if len(colours) > 1 and len(dashes) > 1 and len(set(styles)) == len(rows):
+        return styles
+    return line_styles(len(rows))
+
+
+def _draw_panel(axes: Axes, rows: list[_RowCurves], styles: list[LineStyle], curve: str) -> None:
     highest = 1 if curve == "correlation" else np.inf
-    for found, style in zip(rows, line_styles(len(rows)), strict=True):
+    for found, style in zip(rows, styles, strict=True):
         known = ~np.isnan(found.mean[curve])
         x, mean, sem = found.iterations[known], found.mean[curve][known], found.sem[curve][known]
         axes.plot(x, mean, color=style.colour, linestyle=style.dashes, clip_on=False)
         low, high = np.clip([mean - sem, mean + sem], 0, highest)
-        axes.fill_between(x, low, high, color=style.colour, alpha=0.2, linewidth=0)
+        axes.fill_between(x, low, high, color=style.colour, alpha=0.15, linewidth=0)
     axes.set(xlabel="Iteration", ylabel=CURVES[curve], xlim=(0, None))
     whole_ticks(axes.xaxis)
     means = np.concatenate([found.mean[curve] for found in rows])
@@ -111,7 +134,7 @@ def curves_figure(results: Results) -> Plot:
     with plotting((2 + 4 * len(curves), 3.6), _numbers(results, by_row, curves), title) as figure:
         grid = figure.subplots(1, len(curves), squeeze=False)
         for axes, curve in zip(grid.flat, curves, strict=True):
-            _draw_panel(axes, [by_row[row] for row in shown], curve)
+            _draw_panel(axes, [by_row[row] for row in shown], _styles(results, shown), curve)
         if results.swept_keys:
             labels = row_labels(results)
             add_legend(figure, list(grid[0, 0].lines), [labels[row] for row in shown])

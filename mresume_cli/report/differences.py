@@ -86,7 +86,7 @@ def differences_note(results: Results) -> str | None:
     if VARIANT in results.swept_keys and "varied" not in results.rows[0]:
         head = "The rows differ in these settings, which a variant or the defaults gave them:"
     lines = [f"- {key}: {_values_text(results, by_row)}" for key, by_row in found.items()]
-    advice = "A key that you set has that value in every row."
+    advice = "To give a key one value in all rows, set it."
     shareable = any(key.startswith(_SAME_NETWORK) for key in found)
     if shareable and not results.value(0, "same_network"):
         advice = (

@@ -28,7 +28,7 @@ COLOURS = (OURS, THEIRS, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000") 
 # A dark, thin mark on a pale, wide one stays distinct where there are thousands of both.
 TARGET_MARK, OUTPUT_MARK = "#F5B183", "#003B66"
 
-_DASHES = ("-", "--", ":", "-.")
+DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv"
 _MAX_LABEL, _MAX_TITLE = 60, 80  # characters
 _DPI = 130
@@ -149,7 +149,7 @@ class LineStyle(NamedTuple):
 def line_styles(count: int) -> list[LineStyle]:
     """Styles for `count` lines. Their dashes differ too, so that one cannot hide its twin."""
     return [
-        LineStyle(COLOURS[n % len(COLOURS)], _DASHES[n % len(_DASHES)], _MARKERS[n % len(_MARKERS)])
+        LineStyle(COLOURS[n % len(COLOURS)], DASHES[n % len(DASHES)], _MARKERS[n % len(_MARKERS)])
         for n in range(count)
     ]
 

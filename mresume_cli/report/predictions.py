@@ -34,7 +34,9 @@ def _prediction_table(predictions: Predictions, as_lists: bool) -> Table:
 
 def confusion_table(classes: list[str], actual: list[str], predicted: list[str | None]) -> Table:
     counts = Counter(zip(actual, predicted, strict=True))
-    answers: list[str | None] = [*classes, *[None] * (None in predicted)]
+    answers: list[str | None] = list(classes)
+    if None in predicted:
+        answers.append(None)
     return Table(
         ["Actual / predicted", *(answer or "(undecided)" for answer in answers)],
         [

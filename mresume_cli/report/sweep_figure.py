@@ -218,10 +218,12 @@ def sweep_figure(results: Results, layout: Layout) -> Plot:
     lines = summarise(results, shown_measures(results))
     panels = _panels(results, with_bars=not layout.heat_map)
     draw = _draw_heat_map if layout.heat_map else _draw_lines
-    rows = -(-len(panels) // 2)
-    with plotting((9, 0.6 + 3 * rows), title=results.manifest["name"]) as figure:
+    columns, panel_width = (2, 4.5) if len(panels) <= 4 else (3, 3.8)
+    rows = -(-len(panels) // columns)
+    size = columns * panel_width, 0.6 + 3 * rows
+    with plotting(size, title=results.manifest["name"]) as figure:
         for place, panel in enumerate(panels, start=1):
-            axes = figure.add_subplot(rows, 2, place)
+            axes = figure.add_subplot(rows, columns, place)
             axes.set_title(panel.title, fontsize=9, pad=10)
             draw(axes, lines, layout, panel)
             if all(line[panel.column] is None for line in lines):

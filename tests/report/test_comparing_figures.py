@@ -49,6 +49,15 @@ def test_a_mean_curve_keeps_a_stopped_trial_at_the_value_that_it_ended_with():
     }
 
 
+def test_the_curves_of_one_rule_share_a_colour():
+    config = {"extends": "xor", "trials": 1, "sweep": RULES | {"network.hidden": [3, 4]}}
+    row = {"trace": [{"error": [2, 1], "weight_distance": [1, 0]}]}
+    lines = curves_figure(made_up(config, *[row] * 4)).axes[0].lines
+    colours = [line.get_color() for line in lines]
+    assert colours[0] == colours[1] != colours[2] == colours[3]
+    assert [line.get_linestyle() for line in lines] == ["-", "--", "-", "--"]
+
+
 @pytest.mark.parametrize("rule_first", [True, False])
 def test_a_rule_against_a_number_is_a_line_for_each_rule(rule_first):
     axes = [RULES, {"task.patterns": [20, 5]}][:: 1 if rule_first else -1]

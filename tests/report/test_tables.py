@@ -31,6 +31,17 @@ def test_sizes_that_follow_from_the_rule_and_the_load_are_named_with_their_rows(
     assert line in Path("summary.md").read_text()
 
 
+def test_a_variants_own_keys_are_not_named_but_what_follows_from_them_is():
+    variants = {"one": {"training.max_error": 1}, "other": {"learning.rule": "filt"}}
+    note = differences_note(made_up(TIMING | {"variants": variants}))
+    assert "- network.hidden: " in note and not re.search("max_error|learning.rule", note)
+
+
+def test_the_same_network_leaves_no_difference_in_it():
+    config = TIMING | {"sweep": {"task.patterns": [10, 60], **RULES}, "same_network": True}
+    assert not re.search(r"network|neuron\.|weights\.", differences_note(made_up(config)) or "")
+
+
 def test_the_command_names_them_on_stderr(mresume):
     brief = "--trials 1 --set task.patterns=1 --set training.max_iterations=1"
     ran = mresume(f"sweep timing/few_inputs --vary learning.rule=resume,filt {brief}")
