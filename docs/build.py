@@ -1,4 +1,4 @@
-"""`make docs`: render the tutorial and the Python reference, and draw every picture of the docs."""
+"""`make docs`: render the pages that come from code, and draw every picture of the docs."""
 
 import contextlib
 import io
@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from comparing_page import render_comparing
 from overview_figure import draw_overview
 from reference import reference
 
@@ -73,6 +74,7 @@ def main(docs: Path) -> None:
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         render_tutorial(docs)
     (docs / "reference.md").write_text(reference(), encoding="utf-8")
+    render_comparing(ROOT / "docs/comparing.md", docs)
     draw_learned_raster(docs / "pictures/learned_raster")
     draw_kernels(docs / "pictures/kernels")
     draw_overview(ROOT / "results", docs / "pictures/overview")

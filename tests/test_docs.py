@@ -50,10 +50,11 @@ def test_the_readme_shows_what_make_prints():
     assert len(shown) > 2 and set(shown) <= set(printed)
 
 
-def test_the_tutorial_runs_and_prints_what_its_page_shows(tmp_path):
+def test_the_tutorial_and_the_comparison_run_and_print_what_their_pages_show(tmp_path):
     subprocess.run([sys.executable, ROOT / "docs/build.py", tmp_path], check=True)
     page = (tmp_path / "tutorial.md").read_text()
     assert page == (ROOT / "docs/tutorial.md").read_text() and "converged=False" not in page
+    assert (tmp_path / "comparing.md").read_text() == (ROOT / "docs/comparing.md").read_text()
     made, kept = (sorted(at.glob("pictures/*")) for at in (tmp_path, ROOT / "docs"))
     assert [path.name for path in made] == [path.name for path in kept]
 
