@@ -13,7 +13,8 @@ from typing import IO
 from mresume_cli.data.summary import logger
 from mresume_cli.errors import InputError
 
-MAX_DATA_BYTES = 256 * 2**20
+MAX_DATA_BYTES = 256 * 2**20  # of a file that is loaded whole, after unpacking
+MAX_SPIKES = 150_000_000  # of a Phy folder, an NWB or HDF5 file, and of the trials cut from them
 
 _MARKS = [  # UTF-32 first: its little-endian mark begins with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -24,14 +25,28 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a spreadsheet or zip archive",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook",
     b"\x1f\x8b": "a gzip archive",
-    b"\x93NUMPY": "a NumPy array without column names",
+    b"\x93NUMPY": "a NumPy array",
     b"\x89HDF": "an HDF5 file",
 }
 
 
 def check_size(path: Path, size: float, limit: int | None = None) -> None:
-    if size > (limit := limit or MAX_DATA_BYTES):
+    """Without a `limit` of its own, the file is one of data."""
+    if limit and size > limit:
         raise InputError(f"{path}: holds more than the limit of {limit // 2**20} MiB")
+    if not limit and size > MAX_DATA_BYTES:
+        raise InputError(
+            f"{path}: holds more than the limit of {MAX_DATA_BYTES // 2**20} MiB. Save only the "
+            "rows and variables that you need. A Phy folder, or an NWB or HDF5 file that is not "
+            f"packed, may hold {MAX_SPIKES:,} spikes"
+        )
+
+
+def check_spikes(
+    place: Path | str, count: int, cure: str = "Save a part of it: fewer units, or a shorter time"
+) -> None:
+    if count > MAX_SPIKES:
+        raise InputError(f"{place}: {count:,} spikes are over the limit of {MAX_SPIKES:,}. {cure}")
 
 
 @contextmanager
@@ -47,6 +62,10 @@ def decoding(path: Path, kind: str, extra: str = "") -> Iterator[None]:
             f"{path}: reading {kind} needs {error.name}; install mresume with its extra: "
             f"pip install '.[{extra}]'"
         ) from None
+    except (PermissionError, FileNotFoundError) as error:
+        raise InputError(f"{path}: {error.strerror or error}") from None
+    except NotImplementedError as error:
+        raise InputError(f"{path}: this form of {kind} is not read: {error!s:.200}") from None
     except Exception as error:
         raise InputError(f"{path}: damaged or cut short, as {kind}: {error!s:.200}") from None
 

@@ -70,12 +70,21 @@ class SpikeKeys(ReadingKeys):
     time: str | None = setting(None, "The column of spike times; null to detect.")
     count: str | None = setting(None, "In a table of bins, the column that counts their spikes.")
     trial_table: str | None = setting(
-        None, "A file with a row for each trial, by which one long recording is cut."
+        None,
+        "A file, or a table inside the recording's, with a row for each trial to cut from it.",
     )
     onset: str | None = setting(None, "The column of the time from which a trial is counted.")
     end: str | None = setting(None, "A trial table's column of ends or durations; null to detect.")
+    ends: Literal["detect", "times", "durations"] = setting(
+        "detect", "Whether that column is on the recording's clock, or counts from each onset."
+    )
     trial_unit: TimeUnit | None = setting(None, "The unit of a trial table that states none.")
-    skip_clusters: Columns = setting(("noise",), "Phy's groups to leave out, such as [noise, mua].")
+    unobserved: Literal["keep", "skip_trials", "skip_units"] = setting(
+        "keep", "Where time was not recorded or is invalid: warn, or leave out the trials or units."
+    )
+    skip_clusters: Columns = setting(
+        ("noise",), "The marks of sorted units to leave out, such as [noise, mua]."
+    )
     ids: Literal["detect", "range", "distinct"] = setting(
         "detect", "An input for every id from the lowest to the highest, or for each that occurs."
     )
@@ -100,6 +109,9 @@ class SpikeKeys(ReadingKeys):
     time_unit: TimeUnit | None = setting(
         None, "The unit of times in the files; null for what they say, or else ms."
     )
+    target_unit: TimeUnit | None = setting(
+        None, "The unit of times in files of target trains, if it is not task.time_unit."
+    )
     sample_rate: float | None = setting(
         None, "For times in samples, steps or bins.", unit="Hz", gt=0
     )
@@ -108,7 +120,7 @@ class SpikeKeys(ReadingKeys):
     )
     stop: float | None = setting(None, "Leave out spikes from this time on.", unit="ms")
 
-    @field_validator("time_unit", "trial_unit", mode="before")
+    @field_validator("time_unit", "trial_unit", "target_unit", mode="before")
     @classmethod
     def _any_spelling(cls, value: Any) -> Any:
         return unit_named(value) or value if isinstance(value, str) else value
@@ -142,23 +154,32 @@ class TableRecipe(Settings):
         return len(self.named_inputs())
 
 
-class SpikeRecipe(Settings):
-    kind: Literal["spikes"] = "spikes"
-    keys: SpikeKeys = SpikeKeys()
-    found: FileFormat = FileFormat()
-    columns: dict[str, Columns] = {}  # noqa: RUF012 (by role, for files that have columns)
-    layout: Layout
+class Numbering(Settings):
+    """Which neuron of the files is which of the network's, and the unit of their times."""
+
     time_unit: TimeUnit | None = None
-    inputs: int
-    first_id: int = 0  # the inputs are the ids from here on,
+    inputs: int  # or, of target trains, outputs
+    first_id: int = 0  # they are the ids from here on,
     ids: tuple[str, ...] | None = None  # or else these
-    trials: dict[str, str] = {}  # noqa: RUF012 (a trial table's columns by role, unit and name)
 
     @model_validator(mode="after")
     def _an_id_for_each_input(self) -> Self:
         if self.ids is not None and not len(self.ids) == len(set(self.ids)) == self.inputs:
             raise ValueError("each input needs an id of its own")
         return self
+
+
+class SpikeRecipe(Numbering):
+    """How the training spikes were read: the keys that were given, and what was settled."""
+
+    kind: Literal["spikes"] = "spikes"
+    keys: SpikeKeys = SpikeKeys()
+    found: FileFormat = FileFormat()
+    columns: dict[str, Columns] = {}  # noqa: RUF012 (by role, for files that have columns)
+    layout: Layout
+    trials: dict[str, str] = {}  # noqa: RUF012 (a trial table's columns by role, unit and place)
+    targets: Numbering | None = None
+    overruled_units: tuple[str, ...] = ()  # that comments gave, against task.time_unit
 
 
 _NOTHING_STATED = FileFormat()
@@ -173,10 +194,19 @@ class Reading(Generic[Keys, Recipe]):
     keys: Keys
     recipe: Recipe | None
     summary: ReadSummary
+    own_trials: str | None = None  # a table of trials in the recording's file; "" if it has no name
 
     @property
     def usual(self) -> FileFormat:
         return self.recipe.found if self.recipe else _NOTHING_STATED
+
+    def names_for(self, role: str) -> Columns:
+        """The columns that the key `role` names, or else those that had the role in training."""
+        if stated := self.keys.columns(role):
+            return stated
+        if isinstance(self.recipe, SpikeRecipe) and role in self.recipe.columns:
+            return self.recipe.columns[role]
+        return self.recipe.keys.columns(role) if self.recipe else ()
 
     def without(self, *names: str) -> Self:
         """For a file to which these keys do not apply."""

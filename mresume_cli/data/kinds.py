@@ -1,9 +1,11 @@
 """What a table holds, judged by its columns: features, spikes, or a list of files."""
 
 import re
+from collections.abc import Sequence
 
 from mresume_cli.data.formats.text import Text
 from mresume_cli.data.numbers import is_fraction, is_number
+from mresume_cli.data.spikes.lists import is_list
 from mresume_cli.data.table import Table
 from mresume_cli.data.vocabulary import named, names_events, unit_of, words_of
 
@@ -15,6 +17,20 @@ def names_trials(names: list[str]) -> bool:
     return names_events(names) and bool({*named("pattern", names)} - {named("time", names)[0]})
 
 
+def holds_samples(file: Text | Table, time: Sequence[str] = (), neuron: Sequence[str] = ()) -> bool:
+    """Whether its very shape makes trials of it: cells of trials x neurons, or rows of lists."""
+
+    def has_lists(role: str, stated: Sequence[str]) -> bool:
+        columns = [n for n, name in enumerate(file.names) if name in stated]
+        cells = (cell for n in columns or named(role, file.names)[:1] for cell in file.sample(n))
+        return any(is_list(cell) and not cell.startswith("(") for cell in cells)
+
+    if isinstance(file, Table) and file.declared_time is not None:
+        return True
+    is_named = isinstance(file, Table) or file.header
+    return bool(is_named) and has_lists("time", time) and has_lists("neuron", neuron)
+
+
 def holds_spikes(file: Text | Table) -> bool:
     """Features may be named like spikes, but a spike's neuron and trial are whole, and recur."""
 
@@ -24,6 +40,8 @@ def holds_spikes(file: Text | Table) -> bool:
     def recur(columns: list[int]) -> bool:
         return any(len(set(cells)) < 0.8 * len(cells) for cells in map(file.sample, columns))
 
+    if holds_samples(file):
+        return True
     names = file.names
     if named("input", names) and not names_events(names):  # a list, or features of named files
         known = {*named("input", names), *named("label", names), *named("id", names)}

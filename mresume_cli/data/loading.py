@@ -16,7 +16,7 @@ Data = TypeVar("Data", FeatureTable, SpikeSet)
 # For a model, these keys are replaced by what its recipe settled, which yields to a new file.
 _SETTLED = {
     *("encoding", "delimiter", "decimal", "label", "ignore", "pattern", "neuron", "time"),
-    *("count", "onset", "end", "trial_table", "time_unit", "trial_unit"),
+    *("count", "onset", "end", "trial_table", "time_unit", "trial_unit", "target_unit"),
 }
 
 
@@ -48,12 +48,22 @@ def load_spikes(file: str, keys: SpikeKeys, for_training: bool = True) -> SpikeS
     return data
 
 
+def _knows_columns(recipe: TableRecipe | SpikeRecipe) -> bool:
+    """If so, they tell whether a new file has a header. Lines of numbers need the key again."""
+    if isinstance(recipe, TableRecipe):
+        return True
+    skipped_a_line = recipe.keys.header == "present" and recipe.columns.get("time") == ("1",)
+    return "time" in recipe.columns and not skipped_a_line
+
+
 @sharing_reads()
 def load_as_trained(
     path: Path, recipe: TableRecipe | SpikeRecipe, changes: dict[str, Any], classes: Sequence[str]
 ) -> FeatureTable | SpikeSet:
     """`changes` are reading keys, which win over the recipe."""
-    carried = recipe.keys.model_dump(exclude=_SETTLED | {"header"} if recipe.columns else _SETTLED)
+    carried = recipe.keys.model_dump(exclude=_SETTLED)
+    if _knows_columns(recipe):
+        del carried["header"]
     if isinstance(recipe, TableRecipe):
         keys = TableKeys.model_validate(carried | changes)
         return _announced(read_features(path, keys, recipe, classes), keys, {*changes})

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Literal, TypeAlias
 
@@ -53,3 +54,12 @@ def label_key(label: str) -> float | str:
     """What makes `0` and `0.000e+00` one class. With a leading zero, as in `007`, it is a code."""
     value = to_number(label.replace(",", "."), "point")
     return label if value is None or re.match(r"0\d|\d{16}", label) else value
+
+
+def key_across_formats(value: str) -> float | str:
+    """What a class or category is known by when the same table is saved in another format.
+
+    MATLAB stores True as 1, a spreadsheet writes it as TRUE, and pandas turns 1 into 1.0.
+    """
+    truth = {"false": 0.0, "true": 1.0}.get(value.casefold())
+    return label_key(unicodedata.normalize("NFC", value)) if truth is None else truth

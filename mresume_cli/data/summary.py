@@ -22,11 +22,16 @@ class ReadSummary:
     spikes: int = 0
     first_spike_ms: float | None = None
     last_spike_ms: float | None = None
+    outputs: int = 0  # of target trains
+    target_spikes: int = 0
+    first_target_ms: float | None = None
+    last_target_ms: float | None = None
     details: dict[str, str] = field(default_factory=dict)  # too much for one line
     read_as: dict[str, str] = field(default_factory=dict)  # each role, and what fills it
     left_out: Counter[str] = field(default_factory=Counter)  # with how many; 0 needs no number
     tally: Counter[str] = field(default_factory=Counter)  # other counts over all the files
     keys_applied: set[str] = field(default_factory=set)
+    overruled_units: set[str] = field(default_factory=set)  # that comments gave, against the key
 
     def warn(self, text: str, place: Path | str | None = None) -> None:
         logger.warning(f"{place or self.path}: {text}.")
@@ -51,6 +56,10 @@ class ReadSummary:
         if self.spikes:
             span = f"from {self.first_spike_ms:g} to {self.last_spike_ms:g} ms"
             parts.append(f"{counted(self.spikes, 'spike')} {span}")
+        if self.target_spikes:
+            span = f"from {self.first_target_ms:g} to {self.last_target_ms:g} ms"
+            spikes = counted(self.target_spikes, "target spike")
+            parts.append(f"{spikes} of {counted(self.outputs, 'output')} {span}")
         parts += [f"{role}: {what}" for role, what in self.read_as.items()]
         if self.left_out:
             parts.append(f"left out: {abridged(self.omissions())}")
@@ -63,4 +72,5 @@ def counted(count: int, noun: str) -> str:
 
 def abridged(items: Iterable[str], most: int = 6) -> str:
     items = list(items)
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" * (len(items) > most))
+    shown = ", ".join(items[:most])
+    return f"{shown} and {len(items) - most:,} more" if len(items) > most else shown

@@ -1,6 +1,8 @@
 """Named columns from a file of any format, as numbers, words or trains."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -51,14 +53,32 @@ class Words(NamedTuple):
 
 
 class Trains(NamedTuple):
-    """A column whose cells are lists of numbers."""
+    """A column whose cells are lists: of times, or of the neurons that go with times."""
 
     values: np.ndarray  # end to end
     counts: np.ndarray  # in each row
 
 
+class Flags(NamedTuple):
+    """A column that is True and False as words, and 1 and 0 as numbers."""
+
+    values: np.ndarray  # with NaN where one is missing
+
+
+class Nested(NamedTuple):
+    """A column that can only be left out, as its cells hold more than a value or a list."""
+
+    rows: int
+    holds: str
+
+
 def trimmed(cell: str) -> str:
     return cell.strip().strip("\u200b\ufeff")
+
+
+def _as_in_text(cell: str) -> str:
+    """Text files are normalised as they are decoded, so the words of other formats must be."""
+    return trimmed(cell if cell.isascii() else unicodedata.normalize("NFC", cell))
 
 
 class Table:
@@ -68,20 +88,39 @@ class Table:
     found = FileFormat(header="present")  # for a model's recipe
     remarks: Sequence[str] = ()  # titles and comments
     declared_label: int | None = None
+    declared_time: int | None = None  # if the file's very shape says that it holds trials
+    names_are_free = False  # so that `stimulus` need not be the class, as among NWB's trials
+    observed: Sequence[np.ndarray] = ()  # for each row of units, when it was recorded
+    invalid: np.ndarray | None = None  # intervals that the file marks so
 
     def __init__(self, path: Path, reading: Reading, columns: Iterable[tuple[str, Any]]) -> None:
-        """A column is an array, `Words` or `Trains`."""
+        """A column is an array, `Words`, `Trains`, `Flags` or `Nested`."""
         self.path, self.keys, self.summary = path, reading.keys, reading.summary
-        self.names, self.columns = map(list, zip(*columns, strict=True))
+        columns = list(columns)
+        if not columns:
+            raise InputError(f"{path}: there are no columns")
+        self.names = [unicodedata.normalize("NFC", name) for name, _ in columns]
+        self.columns = [values for _, values in columns]
+        self.full_names: dict[int, str] = {}  # to show, of variables in another group or struct
         self.units = [""] * len(self.names)  # from a row below the header, or a column's type
         self.declared_values: dict[int, list[str]] = {}  # of categories
         self.rows, self._words = length(self.columns[0]), dict[int, Words]()
         self._places: dict[str, list[int]] = {}
         for column, name in enumerate(self.names):
-            self._places.setdefault(name.lstrip("# ").casefold(), []).append(column)
+            self.answer_to(name, column)
         self.summary.keys_applied |= {"missing"}
-        if not self.rows:
-            raise InputError(f"{path}: there are column names but no data")
+
+    def add(self, name: str, values: Any) -> None:
+        self.answer_to(name, len(self.names))
+        self.names.append(name)
+        self.columns.append(values)
+        self.units.append("")
+
+    def answer_to(self, name: str, column: int) -> None:
+        """Lets keys find the `column` by this `name`."""
+        alike = self._places.setdefault(name.lstrip("# ").casefold(), [])
+        if column not in alike:
+            alike.append(column)
 
     @property
     def has_header(self) -> bool:
@@ -89,12 +128,14 @@ class Table:
 
     def title(self, column: int) -> str:
         is_named = self.has_header and self.names[column]
-        return repr(self.names[column]) if is_named else str(column + 1)
+        name = self.full_names.get(column, self.names[column])
+        return repr(name) if is_named else str(column + 1)
 
     def sample(self, column: int) -> list[str]:
         """The first cells, as text."""
         values = self.parsed(column)
-        return (self.words(column) if values is None else Words.of(values[:100])).listed(slice(100))
+        words = self.words(column) if values is None else Words.of(values[:100])
+        return words.listed(slice(100))
 
     def row_number(self, row: int) -> int:
         return row + 1
@@ -129,6 +170,14 @@ class Table:
         hint = ", ".join(get_close_matches(wanted, self.names, 1) or self.names[:20])
         raise InputError(f"{self.path}: no column {wanted!r} ({key}); did you mean: {hint}?")
 
+    def any_of(self, names: Iterable[str]) -> list[int]:
+        """The columns that these names or numbers stand for; it is no error if one is lacking."""
+        found = []
+        for name in names:
+            with suppress(InputError):
+                found.append(self.find(name, ""))
+        return found
+
     def stated(self, role: str) -> list[int]:
         """The columns that the key `role` names."""
         self.summary.keys_applied.add(role)
@@ -137,17 +186,46 @@ class Table:
     def parsed(self, column: int) -> np.ndarray | None:
         """The column, if it is stored as numbers."""
         values = self.columns[column]
+        if isinstance(values, Flags):
+            return values.values
         return values if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" else None
+
+    def holds_values(self, column: int) -> bool:
+        """One in each cell, unlike a column of lists."""
+        return not isinstance(self.columns[column], Trains | Nested)
+
+    def require_values(self, column: int) -> None:
+        """For a column that has a role. A list of one item, as among NWB's tags, is that item."""
+        stored = self.columns[column]
+        if isinstance(stored, Trains) and stored.counts.max(initial=0) <= 1:
+            items = Words.of(stored.values)
+            codes = np.full(self.rows, len(items.names), np.int32)
+            codes[stored.counts == 1] = items.codes
+            names, used = [*items.names, ""], Words.of(codes)
+            self.columns[column] = used.renamed(names[int(code)] for code in used.names)
+            self._words.pop(column, None)
+        elif not self.holds_values(column):
+            holds = stored.holds if isinstance(stored, Nested) else "lists"
+            raise InputError(
+                f"{self.path}: column {self.title(column)} holds {holds}, where each row needs one "
+                "value; name another column, or list this one in task.ignore"
+            )
 
     def _as_written(self, column: int) -> Any:
         values = self.columns[column]
-        return np.full(self.rows, "[...]") if isinstance(values, Trains) else values
+        if isinstance(values, Flags):
+            words = Words.of(values.values)
+            return words.renamed({"0": "False", "1": "True"}.get(name, "") for name in words.names)
+        if not self.holds_values(column):
+            shown = "[...]" if isinstance(values, Trains) else "{...}"
+            return Words(np.zeros(self.rows, np.int32), [shown])
+        return values
 
     def words(self, column: int) -> Words:
         if column not in self._words:
             values = self._as_written(column)
             words = values if isinstance(values, Words) else Words.of(values)
-            self._words[column] = words.renamed(map(trimmed, words.names))
+            self._words[column] = words.renamed(map(_as_in_text, words.names))
         return self._words[column]
 
     def gaps(self, column: int) -> np.ndarray:
@@ -156,6 +234,7 @@ class Table:
 
     def labels(self, column: int) -> Words:
         """Words, where a missing one is empty and the spellings of one number are merged."""
+        self.require_values(column)
         words, spellings = self.words(column), dict[float | str, str]()
         key = str if self.keys.label_type == "text" else label_key
         self.summary.keys_applied.add("label_type")
@@ -169,6 +248,7 @@ class Table:
 
     def numbers(self, column: int, advice: str = "") -> np.ndarray:
         """With NaN where a value is missing."""
+        self.require_values(column)
         if (values := self.parsed(column)) is None:
             codes, names = self.words(column)
             values = np.array([_value(name, self.decimal) for name in names])[codes]
@@ -204,6 +284,10 @@ class Table:
 def length(column: Any) -> int:
     if isinstance(column, Trains):
         return len(column.counts)
+    if isinstance(column, Nested):
+        return column.rows
+    if isinstance(column, Flags):
+        return len(column.values)
     return len(column.codes if isinstance(column, Words) else column)
 
 

@@ -72,6 +72,8 @@ _ROLES = {
         f"(trial|stim|stimulus|t|time)?({n}){_OF_TIME}" for n in ("stop|end|offset", "duration")
     ],
     "count": ["(spike|spk)?counts?|(n|num)(spikes|spk)"],
+    # What a spike sorter or its curator thinks of a unit.
+    "quality": ["(cluster|unit|phy|sorting)?(quality|group)|(cluster|unit|phy)label", "kslabel"],
     "voltage": ["(v|vm|u|voltage|potential|membranepotential)(mv)?"],
     "id": ["|id|idx|index|row(id|names?|number)?|no|nr|unnamed[0-9]*|level0"],
 }

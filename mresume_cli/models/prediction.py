@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.loading import load_as_trained
-from mresume_cli.data.numbers import label_key
+from mresume_cli.data.numbers import key_across_formats
 from mresume_cli.data.spikes.reading import Events, SpikeSet
 from mresume_cli.data.summary import abridged
 from mresume_cli.engine.distance import UNCLASSIFIED
@@ -93,9 +93,9 @@ def late_spike(patterns: list[Events], network: Network) -> str:
 
 
 def _as_classes(labels: list[str], classes: list[str], data: Path) -> list[str]:
-    """A spreadsheet turns the class 1.0 into 1, and pandas turns it back."""
-    known = {label_key(name): name for name in classes}
-    same = {name: known.get(label_key(name), name) for name in set(labels) - set(classes)}
+    """The labels as the model spells its classes, which another format may not do."""
+    known = {key_across_formats(name): name for name in classes}
+    same = {name: known.get(key_across_formats(name), name) for name in set(labels) - set(classes)}
     if unseen := sorted(set(same.values()) - set(classes)):
         logger.warning(
             f"{data}: the model never saw the classes {unseen[:10]}; they count as wrong."

@@ -19,6 +19,8 @@ def _content(account: ReadSummary, warnings: list[str]) -> dict[str, Any]:
     keys = ["kind", "samples", "inputs", "classes"]
     if account.kind == "spikes":
         keys += ["spikes", "first_spike_ms", "last_spike_ms"]
+    if account.outputs:
+        keys += ["outputs", "target_spikes", "first_target_ms", "last_target_ms"]
     content = {key: getattr(account, key) for key in keys}
     read_as = account.read_as | account.details
     return content | {"read_as": read_as, "left_out": account.omissions(), "warnings": warnings}

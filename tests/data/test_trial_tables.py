@@ -11,7 +11,7 @@ import pytest
 from scipy.io import savemat
 
 from mresume_cli import read_spikes
-from mresume_cli.data.spikes.trials import _spikes_between
+from mresume_cli.data.spikes.windows import spikes_between
 from mresume_cli.errors import InputError
 from tests.data import lab
 from tests.data.lab import LABELS, ONSETS, SESSION, TRAINS, TRIALS, WINDOW, trains_of
@@ -56,7 +56,7 @@ def test_a_cell_array_holds_a_unit_in_each_cell(write, as_trained):
 
 def test_many_runs_of_times_are_sorted_first():
     times, bounds = np.random.default_rng(0).uniform(0, 9, 20_000), np.array([[1, 2], [1.5, 4]])
-    for found, (low, high) in zip(_spikes_between(times, bounds, "x"), bounds, strict=True):
+    for found, (low, high) in zip(spikes_between(times, bounds, "x"), bounds, strict=True):
         assert sorted(found) == np.flatnonzero((times >= low) & (times < high)).tolist()
 
 
@@ -152,7 +152,7 @@ def test_params_are_never_run(inspect):
     ("array", "message"),
     [
         (np.arange(5), "has 5 spikes"),
-        (np.array([{}, {}]), "damaged"),
+        (np.array([{}, {}]), "pickled objects"),
         (np.ones((9, 2), int), "vector of whole numbers"),
     ],
 )
@@ -178,7 +178,11 @@ def test_nwb_files(nwb, as_trained):
 @pytest.mark.parametrize(
     ("name", "dataset", "message"),
     [
-        ("spike_times", {"shape": (10**10,), "dtype": "f8", "chunks": (10**5,)}, "limit of 256"),
+        (
+            "spike_times",
+            {"shape": (10**10,), "dtype": "f8", "chunks": (10**5,)},
+            "limit of 150,000,000",
+        ),
         ("spike_times", {"shape": (4,), "dtype": "f8", "external": "trials.csv"}, "other files"),
         ("spike_times_index", {"data": [9, 5, 20, 171]}, "index of the spike times"),
     ],

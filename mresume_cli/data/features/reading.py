@@ -9,7 +9,7 @@ import numpy as np
 from mresume_cli.data.features.roles import choose_columns, is_id, warn_of_id
 from mresume_cli.data.formats.opening import as_table, open_file
 from mresume_cli.data.keys import Reading, TableKeys, TableRecipe
-from mresume_cli.data.numbers import MISSING_WORDS, label_key
+from mresume_cli.data.numbers import MISSING_WORDS, key_across_formats
 from mresume_cli.data.summary import ReadSummary, abridged
 from mresume_cli.data.table import Table
 from mresume_cli.data.vocabulary import LABEL_NAMES, natural_order, spelt_alike
@@ -55,10 +55,9 @@ def _by_position(table: Table, recipe: TableRecipe, classes: Sequence[str]) -> d
             f"class, but the table has {len(columns)} columns"
         )
     if recipe.label in fits[0] and recipe.label not in fits[-1]:
-        labels = table.words(fits[0][recipe.label]).names
-        return fits[
-            0 if {*map(label_key, labels)} <= {*MISSING_WORDS, *map(label_key, classes)} else -1
-        ]
+        labels = {*map(key_across_formats, table.words(fits[0][recipe.label]).names)}
+        are_classes = labels <= {*MISSING_WORDS, *map(key_across_formats, classes)}
+        return fits[0] if are_classes else fits[-1]
     return fits[0]
 
 
@@ -82,11 +81,25 @@ def _matching_columns(
     return features, label
 
 
+def _numbers(table: Table, column: int) -> np.ndarray:
+    """A model's feature that was stored as 1 and 0 is True and False once it is saved as text."""
+    if table.parsed(column) is None:
+        codes, names = table.words(column)
+        if {name.casefold() for name in names if name not in MISSING_WORDS} <= {"true", "false"}:
+            keys = [np.nan if n in MISSING_WORDS else key_across_formats(n) for n in names]
+            return np.array(keys)[codes]  # type: ignore[no-any-return]
+    return table.numbers(column, _ADVICE)
+
+
 def _inputs(table: Table, column: int, values: tuple[str, ...] | None) -> np.ndarray:
     """[input, row]: the numbers, or an indicator for each of a category's `values`."""
     if values is None:
-        return table.numbers(column, _ADVICE)[None]
+        return _numbers(table, column)[None]
     words, places = table.words(column), {value: place for place, value in enumerate(values)}
+    alike = {key_across_formats(value): place for value, place in places.items()}
+    for name in words.names:
+        if name not in places and key_across_formats(name) in alike:
+            places[name] = alike[key_across_formats(name)]
     if unseen := [name for name in words.names if name not in places and name not in MISSING_WORDS]:
         table.summary.warn(
             f"column {table.title(column)} has values that were not seen in training, for which "

@@ -1,69 +1,69 @@
-"""Named arrays, as NumPy and MATLAB save them, as the columns of a table."""
+"""One array, as NumPy, MATLAB or HDF5 saves it, as a column of a table."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mresume_cli.data.keys import Reading
-from mresume_cli.data.summary import abridged
-from mresume_cli.data.table import Table, Trains, length
-from mresume_cli.errors import InputError
-
-_MOST_COLUMNS = 100_000
+from mresume_cli.data.table import Nested, Trains
 
 
-def ignored(reading: Reading) -> tuple[str, ...]:
-    return reading.keys.ignore + (reading.recipe.keys.ignore if reading.recipe else ())
-
-
-def _column(array: np.ndarray) -> Any:
-    """Cells that hold vectors are trains. None for what a table cannot hold."""
-    if array.dtype.kind == "O" and array.ndim == 1:
-        cells = [np.ravel(cell) for cell in array]
-        if all(cell.size <= 1 and (cell.dtype.kind == "U" or not cell.size) for cell in cells):
-            return np.array(["".join(cell) for cell in cells], object)
-        if all(cell.dtype.kind in "iuf" for cell in cells):
-            values, counts = np.concatenate(cells), np.array([cell.size for cell in cells])
-            return values if (counts == 1).all() else Trains(values.astype(float), counts)
-    if array.dtype.kind == "S":
-        return np.char.decode(array, errors="replace")
-    if array.dtype == bool:
+def plain(array: np.ndarray) -> np.ndarray:
+    """Numbers in this machine's byte order and a type that pandas takes, or text."""
+    kind = array.dtype.kind
+    if kind == "S":
+        return np.char.decode(array, errors="backslashreplace")
+    if kind == "b":
         return array.view(np.uint8)
-    return array if array.dtype.kind in "iufU" else None
+    if kind == "m":
+        return array / np.timedelta64(1, "ms")  # type: ignore[no-any-return]
+    if kind == "M":
+        return array.astype(str)
+    if kind == "f" and array.itemsize not in (4, 8):
+        return array.astype(float)
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
-def table_of_arrays(path: Path, reading: Reading, arrays: dict[str, np.ndarray]) -> Table:
-    """A matrix gives a column for each of its own, as `X` does beside the classes in `y`."""
-    columns: dict[str, Any] = {}
-    for name, array in arrays.items():
-        if name in ignored(reading):
-            continue
-        if array.size <= 1 and any(other.size > 1 for other in arrays.values()):
-            reading.summary.leave_out(f"the single value {name!r}")
-            continue
-        column = _column(array.ravel() if array.size in (1, *array.shape) else array)
-        if column is None or array.squeeze().ndim > 2 or not array.size:
-            raise InputError(f"{path}: {name!r} is no column of numbers or text; see task.ignore")
-        columns[name] = column
-    if len(lengths := set(map(length, columns.values()))) != 1:
-        shown = abridged((f"{name!r} has {length(each):,}" for name, each in columns.items()), 12)
-        raise InputError(
-            f"{path}: columns need one length, but {shown or 'there are none'}; list the other "
-            "arrays in task.ignore"
-        )
-    if len(columns) == 1 and isinstance(trains := next(iter(columns.values())), Trains):
-        columns["unit"] = np.arange(length(trains)) + 1  # MATLAB's spikes{unit}
-    named, vectors = list[tuple[str, Any]](), []
-    for name, column in columns.items():
-        if getattr(column, "ndim", 1) == 1:
-            vectors.append(len(named))
-            named.append((name, column))
-        elif column.shape[1] > _MOST_COLUMNS:
-            raise InputError(f"{path}: {name!r} has over {_MOST_COLUMNS:,} columns")
-        else:
-            named += [(f"{name}{n}", each) for n, each in enumerate(column.T, 1)]
-    unread = np.broadcast_to(np.nan, lengths.pop())
-    table = Table(path, reading, named + [(n, unread) for n in arrays if n in ignored(reading)])
-    table.declared_label = vectors[0] if len(vectors) == 1 < len(columns) else None
-    return table
+def shown_shape(shape: tuple[int, ...]) -> str:
+    return " x ".join(f"{size:,}" for size in shape)
+
+
+def _cell(item: Any) -> np.ndarray:
+    """A cell array of words, inside a cell, becomes a vector of them."""
+    cell = np.asarray(item)
+    if cell.dtype.kind == "O" and all(np.size(each) == 1 for each in cell.flat):
+        words = [np.asarray(each).item() for each in cell.flat]
+        if all(isinstance(word, str | bytes) for word in words):
+            return np.array(words).reshape(cell.shape)
+    return cell
+
+
+def column_of_cells(items: Any) -> Any:
+    """Words, or `Trains` if the cells hold vectors; `Nested` if they hold anything else."""
+    cells = [_cell(item) for item in items]
+    filled = [cell for cell in cells if cell.size]
+    for cell in filled:
+        if cell.size not in (1, *cell.shape):
+            return Nested(len(cells), f"matrices, such as one of {shown_shape(cell.shape)}")
+        if cell.dtype.kind not in "iufbSU":
+            return Nested(len(cells), "cells or structs")
+    are_words = {cell.dtype.kind in "SU" for cell in filled}
+    if len(are_words) > 1:
+        return Nested(len(cells), "both numbers and text")
+    if are_words == {True} and all(cell.size == 1 for cell in filled):
+        return np.array([plain(cell).item() if cell.size else "" for cell in cells], object)
+    # Without the empty cells, whose type would turn large whole numbers into floats.
+    values = np.concatenate([cell.ravel() for cell in filled] or [np.empty(0)])
+    return Trains(plain(values), np.array([cell.size for cell in cells], np.int64))
+
+
+def as_column(array: np.ndarray) -> Any:
+    """A vector, or a matrix with a row for each of the table's. Cells of one number are numbers."""
+    if array.dtype.kind == "O" and array.ndim == 1:
+        column = column_of_cells(array)
+        if isinstance(column, Trains) and (column.counts == 1).all():
+            return column.values
+        return column
+    if array.dtype.kind in "iufbSUmM":
+        return plain(array)
+    holds = {"O": "a matrix of cells", "c": "complex numbers"}.get(array.dtype.kind, "records")
+    return Nested(len(array), holds)

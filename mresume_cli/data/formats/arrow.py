@@ -1,68 +1,122 @@
-"""Parquet and Feather, by pyarrow."""
+"""Parquet and Feather, as pandas sees them through pyarrow."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mresume_cli.data.files import check_size, decoding
-from mresume_cli.data.keys import Reading
+from mresume_cli.data.formats.arrays import plain
+from mresume_cli.data.formats.arrow_sizes import feather_size, parquet_size
+from mresume_cli.data.formats.hdf5 import as_text
+from mresume_cli.data.keys import Reading, SpikeKeys
 from mresume_cli.data.reuse import read_once
-from mresume_cli.data.table import Table, Trains, Words
-
-_BYTES_A_VALUE = 4  # for the limit, before anything is unpacked
+from mresume_cli.data.table import Flags, Nested, Table, Trains, Words
 
 
 def _unpacked(path: Path, content: bytes) -> Any:
     import pyarrow as pa
-    from pyarrow import dataset, parquet
+    from pyarrow import feather, parquet
 
     source = pa.py_buffer(content)
     if content.startswith(b"PAR1"):
         about = parquet.read_metadata(source)
-        groups = map(about.row_group, range(about.num_row_groups))
-        parts = [group.column(n) for group in groups for n in range(group.num_columns)]
-        sizes = (max(p.total_uncompressed_size, _BYTES_A_VALUE * p.num_values) for p in parts)
-        check_size(path, sum(sizes))
+        check_size(path, parquet_size(about))
         # As dictionaries, repeated words take no more room than in the file.
         table = parquet.ParquetFile(source, read_dictionary=range(about.num_columns)).read()
+    elif content.startswith(b"FEA1"):  # the first version, which packs nothing
+        table = feather.read_table(source)
     else:
-        file = dataset.IpcFileFormat().make_fragment(source)
-        check_size(path, _BYTES_A_VALUE * file.count_rows() * len(file.physical_schema))
-        table = file.to_table()
+        check_size(path, feather_size(content))
+        table = pa.ipc.open_file(source).read_all()
     table.validate(full=True)
     check_size(path, table.nbytes)
     return table
 
 
-def _column(values: Any) -> Any:
+def _is_list(kind: Any) -> bool:
     import pyarrow as pa
 
-    kind = values.type
-    if pa.types.is_duration(kind):
-        return values.to_numpy() / np.timedelta64(1, "ms")
-    if pa.types.is_integer(kind) or pa.types.is_floating(kind):
-        return values.to_numpy()
-    if pa.types.is_boolean(kind):
-        return values.cast("int8").to_numpy()
-    values = values.combine_chunks()
-    if pa.types.is_nested(kind):
-        if not (hasattr(values, "value_lengths") and pa.types.is_primitive(kind.value_type)):
-            return np.full(len(values), "{...}")
-        times = values.flatten().cast("float64", safe=False).to_numpy(zero_copy_only=False)
-        return Trains(times, values.value_lengths().fill_null(0).to_numpy())
-    coded = values.dictionary_encode()
-    names = ["" if name is None else str(name) for name in [*coded.dictionary.to_pylist(), None]]
-    used = Words.of(coded.indices.cast("int32").fill_null(len(names) - 1).to_numpy())
-    return used.renamed(names[int(code)] for code in used.names)
+    return bool(pa.types.is_list(kind) or pa.types.is_large_list(kind)) or bool(
+        pa.types.is_fixed_size_list(kind)
+    )
+
+
+def _values(stored: Any) -> Any:
+    """An array of numbers, `Flags` or `Words`. A duration is in ms."""
+    import pandas as pd
+    import pyarrow as pa
+
+    if pa.types.is_boolean(stored.type):
+        return Flags(stored.cast("int8").to_pandas().to_numpy())
+    series = stored.to_pandas()
+    if series.dtype.kind in "iufm":
+        if pa.types.is_integer(stored.type) and series.dtype.kind == "f" and series.max() > 2**53:
+            series = stored.to_pandas(integer_object_nulls=True)  # ids that floats would merge
+        else:
+            return plain(series.to_numpy())
+    codes, names = pd.factorize(series, use_na_sentinel=False)
+    words = Words(codes.astype(np.int32), [])
+    return words.renamed("" if pd.isna(name) else as_text(name) for name in names)
+
+
+def _column(stored: Any) -> Any:
+    import pyarrow as pa
+    from pyarrow import compute
+
+    if not pa.types.is_nested(stored.type):
+        return _values(stored)
+    if not _is_list(stored.type) or pa.types.is_nested(stored.type.value_type):
+        return Nested(len(stored), f"values of the type {stored.type}")
+    items = _values(compute.list_flatten(stored))
+    if isinstance(items, Words):
+        items = np.array(items.names, object)[items.codes]
+    counts = compute.list_value_length(stored).fill_null(0).to_numpy()
+    return Trains(items.values if isinstance(items, Flags) else items, counts)
+
+
+def _named_columns(names: list[str], columns: list[Any]) -> Iterator[tuple[str, Any]]:
+    """A struct of lists, such as one of times and one of units, gives a column for each field."""
+    import pyarrow as pa
+
+    for name, stored in zip(names, columns, strict=True):
+        if pa.types.is_struct(stored.type) and any(_is_list(each.type) for each in stored.type):
+            fields = [f"{name}.{e.name}" if e.name in names else e.name for e in stored.type]
+            yield from _named_columns(fields, stored.flatten())
+        else:  # pandas' unnamed index has no name in a CSV either
+            yield re.sub(r"^__index_level_\d+__$", "", name), stored
+
+
+def _unit(kind: Any) -> str:
+    import pyarrow as pa
+
+    return "ms" if pa.types.is_duration(kind.value_type if _is_list(kind) else kind) else ""
+
+
+def _add_index(table: Table, stored: Any, reading: Reading) -> None:
+    """An index that counts the rows is in no column of the file, but only in pandas' metadata."""
+    indexes = (stored.schema.pandas_metadata or {}).get("index_columns", [])
+    if not any(isinstance(each, dict) and each.get("name") is not None for each in indexes):
+        return
+    index = stored.select([]).to_pandas().index
+    if index.name is None or (name := str(index.name)) in table.names:
+        return
+    stated = [each for role in ("label", "keep", "ignore") for each in reading.names_for(role)]
+    if isinstance(reading.keys, SpikeKeys) or name in stated:
+        table.add(name, index.to_numpy())
+    else:
+        table.summary.leave_out(f"the index {name!r} (an id; task.keep keeps it)")
 
 
 def read_table(path: Path, content: bytes, reading: Reading) -> Table:
     with decoding(path, "Parquet" if content.startswith(b"PAR1") else "Feather", "arrow"):
         stored = read_once(_unpacked, path, content)
-        # pandas' unnamed index has no name in a CSV either.
-        names = [re.sub(r"^__index_level_\d+__$", "", name) for name in stored.column_names]
-        table = Table(path, reading, zip(names, map(_column, stored.columns), strict=True))
-    table.units = ["ms" * str(kind).startswith("duration") for kind in stored.schema.types]
+        columns = list(_named_columns(stored.column_names, stored.columns))
+        table = Table(path, reading, [(name, _column(each)) for name, each in columns])
+        table.units = [_unit(each.type) for _, each in columns]
+        _add_index(table, stored, reading)
+    if len(columns) == len(table.names) == 1 and isinstance(table.columns[0], Trains):
+        table.add("unit", np.arange(table.rows))  # as pandas shows it: a train under each number
     return table

@@ -1,69 +1,138 @@
-"""MATLAB's files of versions 5 to 7: variables, or the fields of a struct, as named arrays."""
+"""MATLAB's files of versions 5 to 7, by SciPy: each variable, and each field of a struct."""
 
 import io
 import math
 import struct
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from mresume_cli.data import files
+from mresume_cli.data.formats.variables import Variable, Variables, lies_in
 from mresume_cli.errors import InputError
 
 # Types of element and classes of array, from MathWorks' "MAT-File Format".
 _MATRIX, _COMPRESSED, _VALUE_TYPES = 14, 15, {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-_CELL, _STRUCT, _OF_VALUES, _IS_COMPLEX = 1, 2, {4, *range(6, 16)}, 0x800
+_CELL, _STRUCT, _SPARSE, _OPAQUE, _OF_VALUES = 1, 2, 5, 17, {4, *range(6, 16)}
+_IS_COMPLEX = 0x800
+_HEADER_BYTES = 128
+_NAME_WITHIN = 1024  # bytes from the start of a variable
+_BYTES_A_CELL = 128  # what each takes once it is loaded, however little it holds
 
 
-def _elements(data: memoryview, order: str) -> list[tuple[int, memoryview]]:
-    found, at = [], 0
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    at = 0
     while at < len(data):
         kind, size = struct.unpack_from(f"{order}II", data, at)
-        start, end = at + 8, at + 8 + size + -size % 8 * (kind != _COMPRESSED)
+        start, end = at + 8, at + 8 + size
         if kind >> 16:  # a small element is packed into its tag
             kind, size, start, end = kind & 0xFFFF, kind >> 16, at + 4, at + 8
+        elif kind != _COMPRESSED:
+            end += -size % 8
         if start + size > min(end, len(data)) or kind not in {_MATRIX, _COMPRESSED, *_VALUE_TYPES}:
             raise ValueError("an element has a wrong size or type")
-        found.append((kind, data[start : start + size]))
+        yield kind, data[start : start + size]
         at = end
-    return found
 
 
-def _check_matrix(path: Path, data: memoryview, order: str) -> None:
+def _name(matrix: memoryview, order: str) -> str:
+    """It follows the flags and the shape; an object has no shape."""
+    parts = _elements(matrix, order)
+    flag, _ = struct.unpack(f"{order}II", next(parts)[1])
+    if flag & 0xFF != _OPAQUE:
+        next(parts)
+    return bytes(next(parts)[1]).decode("latin-1")
+
+
+class _Checker:
     """SciPy trusts the sizes and types that a file states, and crashes on wrong ones."""
-    (_, flags), *parts = _elements(data, order)
-    flag, _ = struct.unpack(f"{order}II", flags)
-    inner = [part for kind, part in parts if kind == _MATRIX]
-    if flag & 0xFF not in {_CELL, _STRUCT, *_OF_VALUES} or flag & _IS_COMPLEX:
-        raise InputError(
-            f"{path}: holds an object, such as a table or a string, or a sparse or complex array. "
-            "Save plain vectors and cell arrays, as table2struct and cellstr give them"
-        )
-    fits = flag & 0xFF not in _OF_VALUES or (len(parts) == 3 and not inner)
-    cells = math.prod(np.frombuffer(parts[0][1], f"{order}u4").tolist())
-    if not fits or cells > len(data) or _COMPRESSED in dict(parts):
-        raise ValueError("an array differs from its stated size")
-    for part in filter(len, inner):
-        _check_matrix(path, part, order)
+
+    def __init__(self, path: Path, order: str) -> None:
+        self.path, self.order, self.cells = path, order, 0
+
+    def fault(self, matrix: memoryview) -> str:
+        """Why SciPy is not given this array, if it is sound but of a kind that is not read."""
+        parts = _elements(matrix, self.order)
+        flag, _ = struct.unpack(f"{self.order}II", next(parts)[1])
+        if flag & _IS_COMPLEX:
+            return "holds complex numbers. Save real ones"
+        if flag & 0xFF == _SPARSE:
+            return "holds a sparse matrix. Save the vectors that find gives for it"
+        if flag & 0xFF not in {_CELL, _STRUCT, *_OF_VALUES}:
+            return (
+                "holds an object, such as a table or a string. Save plain vectors and cell arrays, "
+                "as table2struct and cellstr give them"
+            )
+        size = math.prod(np.frombuffer(next(parts)[1], f"{self.order}u4").tolist())
+        if flag & 0xFF in _OF_VALUES:
+            kinds = [kind for kind, _ in parts]
+            if size > len(matrix) or len(kinds) != 2 or not _VALUE_TYPES.issuperset(kinds):
+                raise ValueError("an array differs from its stated size")
+            return ""
+        if size > len(matrix):
+            raise ValueError("an array differs from its stated size")
+        files.check_size(self.path, _BYTES_A_CELL * size)
+        for kind, part in parts:
+            if kind == _COMPRESSED:
+                raise ValueError("an element has a wrong size or type")
+            self.cells += 1
+            files.check_size(self.path, _BYTES_A_CELL * self.cells)
+            if kind == _MATRIX and len(part) and (fault := self.fault(part)):
+                return fault
+        return ""
 
 
-def read_arrays(path: Path, content: bytes) -> dict[str, np.ndarray]:
+def _as_grid(cells: np.ndarray) -> np.ndarray:
+    """`spikes{trial}{neuron}` as `spikes{trial, neuron}`."""
+    if cells.dtype.kind != "O" or cells.size < 2 or cells.size not in cells.shape:
+        return cells
+    inner = [np.asarray(cell) for cell in cells.flat]
+    size = inner[0].size
+    if not all(e.dtype.kind == "O" and e.size == size and size in e.shape for e in inner):
+        return cells
+    grid = np.stack([each.ravel() for each in inner])
+    has_words = any(np.asarray(cell).dtype.kind == "U" for cell in grid.flat)
+    return cells if has_words or not size else grid
+
+
+def _fields(name: str, array: np.ndarray) -> Iterator[tuple[str, Variable]]:
+    """A field of an array of structs is a vector of cells, one from each struct."""
+    if not array.dtype.names:
+        yield name, Variable.of(_as_grid(array))
+    for field in array.dtype.names or ():
+        values = np.asarray(array[field].item()) if array.size == 1 else array[field]
+        yield from _fields(f"{name}/{field}", values)
+
+
+def read_variables(path: Path, content: bytes, ignored: tuple[str, ...]) -> Variables:
+    """What is `ignored` is not unpacked, and does not count towards the limit."""
     from scipy.io import loadmat
 
     if content.startswith(b"MATLAB 7.3"):
         raise InputError(f"{path}: MATLAB's version 7.3 is not read; save it with the option -v7")
-    order, size, arrays = "<" if content[126:128] == b"IM" else ">", 0, {}
+    order = "<" if content[126:128] == b"IM" else ">"
+    checker, size, variables = _Checker(path, order), 0, Variables()
     with files.decoding(path, "a MATLAB file"):
-        for kind, data in _elements(memoryview(content)[128:], order):
+        for kind, data in _elements(memoryview(content)[_HEADER_BYTES:], order):
+            start, declared = data, len(data)
             if kind == _COMPRESSED:
-                unpacked = zlib.decompressobj().decompress(data, files.MAX_DATA_BYTES + 1)
-                files.check_size(path, size := size + len(unpacked))
+                start = memoryview(zlib.decompressobj().decompress(data, _NAME_WITHIN))
+                start, declared = start[8:], struct.unpack_from(f"{order}I", start, 4)[0]
+            if not (name := _name(start, order)):
+                continue  # MATLAB's own store of the objects
+            if any(lies_in(name, each) for each in ignored):
+                variables[name] = Variable.unreadable("is ignored")
+                continue
+            files.check_size(path, size := size + declared)
+            if kind == _COMPRESSED:
+                unpacked = zlib.decompressobj().decompress(data, declared + 16)
                 ((_, data),) = _elements(memoryview(unpacked), order)
-            _check_matrix(path, data, order)
-        for name, array in loadmat(io.BytesIO(content)).items():
-            for field in getattr(array, "dtype", np.dtype(float)).names or ():
-                arrays[field] = array[field].item() if array.size == 1 else array[field]
-            if not name.startswith("__") and not array.dtype.names:
-                arrays[name] = array
-    return arrays
+            if fault := checker.fault(data):
+                variables[name] = Variable.unreadable(fault)
+                continue
+            tag = struct.pack(f"{order}II", _MATRIX, len(data))
+            alone = io.BytesIO(b"".join([content[:_HEADER_BYTES], tag, data]))
+            variables |= _fields(name, loadmat(alone)[name])
+    return variables

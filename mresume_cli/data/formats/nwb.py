@@ -1,63 +1,197 @@
-"""The tables of units and of trials in an NWB file. Nothing else in it is loaded."""
+"""The tables of units and of intervals in an NWB file, as pynwb's classes read them.
 
-import os
-from pathlib import Path
+`NWBHDF5IO.read` builds all that a file holds, and opens every other file that it links to. So
+pynwb is given the datasets of one table at a time, once `hdf5.File` has checked them.
+"""
+
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from mresume_cli.data.files import check_size, decoding
+from mresume_cli.data.files import check_spikes, decoding
+from mresume_cli.data.formats.arrays import as_column, column_of_cells, plain
+from mresume_cli.data.formats.hdf5 import File, as_text
 from mresume_cli.data.keys import Reading
-from mresume_cli.data.table import Table, Trains, length
+from mresume_cli.data.summary import abridged
+from mresume_cli.data.table import Flags, Nested, Table, Trains
+from mresume_cli.data.vocabulary import named
 from mresume_cli.errors import InputError
 
-
-def is_hdf5(path: Path) -> bool:
-    if not os.path.isfile(path) or not os.access(path, os.R_OK):
-        return False
-    with path.open("rb") as file:
-        return file.read(8) == b"\x89HDF\r\n\x1a\n"
+TRIALS, _INVALID = "trials", "invalid_times"
+_OF_SPIKES = ("spike_times", "obs_intervals")
 
 
-def _load(path: Path, group_name: str, wanted: list[str] | None = None) -> dict[str, Any] | None:
-    """The `wanted` datasets of a group; or else those that have one plain value for each row."""
+def is_nwb(file: File) -> bool:
+    if "nwb_version" in file.members:
+        raise InputError(f"{file.path}: this is NWB 1, which is not read; convert it to NWB 2")
+    return "nwb_version" in file.root.attrs
+
+
+def _tables_with(file: File, column: str) -> list[str]:
+    found = (name.rpartition("/") for name in file.members)
+    return [group for group, _, last in found if last == column and f"{group}/id" in file.members]
+
+
+def intervals(file: File) -> dict[str, str]:
+    """The tables that could hold trials: the name of each for the user, and its group."""
+    groups = _tables_with(file, "start_time")
+    groups += [name for name in file.members if name == f"intervals/{TRIALS}"]
+    return {group.removeprefix("intervals/"): group for group in groups}
+
+
+def _column_names(file: File, group: str) -> list[str]:
+    if file.members[group] is None:
+        file.dataset(group)  # refuses it
+    return [as_text(name) for name in np.atleast_1d(file.members[group].attrs.get("colnames", []))]
+
+
+def _parts(file: File, group: str, name: str, columns: list[str]) -> list[Any]:
+    """A column as pynwb's objects: its values, and any elements or indexes that go with them."""
+    from hdmf.common import EnumData
+    from pynwb.core import VectorData, VectorIndex
+
+    stored = file.dataset(f"{group}/{name}")
+    if "elements" in stored.attrs:
+        names = file.load(file.root[stored.attrs["elements"]].name.lstrip("/"))
+        elements = VectorData(name=f"{name}_elements", description="", data=as_column(names))
+        parts = [elements, EnumData(name=name, description="", data=stored, elements=elements)]
+    else:
+        data = file.load(f"{group}/{name}") if stored.dtype.hasobject else stored
+        parts = [VectorData(name=name, description="", data=data)]
+    while f"{group}/{(name := f'{name}_index')}" in file.members and name not in columns:
+        ends = file.load(f"{group}/{name}").astype(np.int64)
+        if np.diff(ends, prepend=0).min(initial=0) < 0 or ends.max(initial=0) != len(parts[-1]):
+            raise ValueError(
+                f"the index of the {parts[-1].name.replace('_', ' ')} does not fit them"
+            )
+        parts.append(VectorIndex(name=name, data=ends, target=parts[-1]))
+    return parts
+
+
+def _table(file: File, group: str, wanted: list[str]) -> Any:
+    from pynwb.core import DynamicTable
+
+    columns = _column_names(file, group)
+    parts = [part for name in wanted for part in _parts(file, group, name, columns)]
+    ids = plain(file.load(f"{group}/id")).astype(np.int64)
+    return DynamicTable(name="table", description="", id=ids, columns=parts, colnames=wanted)
+
+
+def _is_plain(file: File, name: str) -> bool:
+    """Whether a column has numbers or text, unlike waveforms or references to other objects."""
     import h5py
 
-    with h5py.File(path, "r", locking=False) as file:
-        if "nwb_version" not in file.attrs:
-            raise InputError(f"{path}: this is an HDF5 file, but not NWB 2; save it as npz or CSV")
-        if (group := file.get(group_name)) is None or not all(n in group for n in wanted or ()):
-            return None
-        names = wanted or ["id", *np.array(group.attrs["colnames"], str).tolist()]
-        stored = {name: group[name] for name in names if wanted or f"{name}_index" not in group}
-        if any(d.file != file or d.external or d.is_virtual for d in stored.values()):
-            raise InputError(f"{path}: {group_name} refers to other files, which are not read")
-        check_size(path, sum(each.size * each.dtype.itemsize for each in stored.values()))
-        return {
-            name: each.asstr(errors="replace")[:] if each.dtype.kind in "OS" else each[:]
-            for name, each in stored.items()
-            if each.ndim == 1 and (each.dtype.kind in "iufb" or h5py.check_string_dtype(each.dtype))
-        }
+    stored = file.members[name]
+    if stored is None or stored.ndim != 1 or f"{name}_index_index" in file.members:
+        return False
+    return stored.dtype.kind in "iufb" or bool(h5py.check_string_dtype(stored.dtype))
 
 
-def read_units(path: Path, reading: Reading) -> Table:
-    """Times are in seconds by the standard."""
-    with decoding(path, "an NWB file", "hdf5"):
-        if not (units := _load(path, "units", ["id", "spike_times", "spike_times_index"])):
-            raise InputError(f"{path}: there is no table of units with spike times")
-        times, ends = units["spike_times"], units["spike_times_index"].astype(np.int64)
-        trains = Trains(times.astype(float, copy=False), np.diff(ends, prepend=0))
-        if length(trains) != len(units["id"]) or trains.counts.min() < 0 or ends[-1] != len(times):
-            raise ValueError("the index of the spike times does not fit them")
-    return Table(path, reading, [("unit", units["id"]), ("spike_times (s)", trains)])
+def _values(table: Any, name: str) -> Any:
+    from pynwb.core import VectorIndex
+
+    if isinstance(column := table[name], VectorIndex):
+        return column_of_cells(column[:])
+    values = np.asarray(column[:])
+    return Flags(values.view(np.uint8)) if values.dtype == bool else as_column(values)
 
 
-def read_trials(path: Path, reading: Reading) -> Table:
-    with decoding(path, "an NWB file", "hdf5"):
-        if not (columns := _load(path, "intervals/trials")):
-            raise InputError(f"{path}: has no table of trials; give one in task.trial_table")
-        if len(set(map(len, columns.values()))) > 1:
-            raise ValueError("the columns of the trials differ in length")
-    table = Table(path, reading, columns.items())
+def _units_group(file: File, reading: Reading) -> str:
+    """The main table of units; or the only one, wherever a program has put it."""
+    ignored = reading.names_for("ignore")
+    groups = [name for name in _tables_with(file, "spike_times") if name not in ignored]
+    if "units" in file.members and file.members["units"] is None:
+        file.dataset("units")  # refuses it
+    if not groups:
+        raise InputError(f"{file.path}: there is no table of units with spike times")
+    if "units" not in groups and len(groups) > 1:
+        raise InputError(
+            f"{file.path}: there are several tables of units, {abridged(groups, 20)}; list all but "
+            "one in task.ignore"
+        )
+    chosen = "units" if "units" in groups else groups[0]
+    for other in groups:
+        if other != chosen:
+            reading.summary.warn(
+                f"the units in {other!r} are left out; task.ignore=units reads them instead"
+            )
+    return chosen
+
+
+def _distinct(ids: np.ndarray, reading: Reading) -> np.ndarray:
+    """Each row is a unit, even where two probes have numbered theirs alike."""
+    repeated = sorted(each for each, count in Counter(ids.tolist()).items() if count > 1)
+    if not repeated:
+        return ids
+    if not reading.names_for("neuron")[1:]:
+        reading.summary.warn(
+            f"units share the ids {abridged(map(str, repeated))}. Each is an input of its own, "
+            f"named {repeated[0]}/1, {repeated[0]}/2 and so on in the order of the file"
+        )
+    names, seen = [], Counter[int]()
+    for each in ids.tolist():
+        seen[each] += 1
+        names.append(f"{each}/{seen[each]}" if each in repeated else str(each))
+    return np.array(names, object)
+
+
+def _invalid_times(file: File) -> np.ndarray | None:
+    if not (group := intervals(file).get(_INVALID)):
+        return None
+    return _table(file, group, ["start_time", "stop_time"]).to_dataframe().to_numpy(float)  # type: ignore[no-any-return]
+
+
+def read_units(file: File, reading: Reading) -> Table:
+    """Times are in seconds by the standard. Other columns are loaded only if they have a role."""
+    with decoding(file.path, "an NWB file", "hdf5"):
+        group = _units_group(file, reading)
+        if (times := file.members[f"{group}/spike_times"]) is not None:
+            check_spikes(file.path, times.size)
+        others = [name for name in _column_names(file, group) if name not in _OF_SPIKES]
+        asked = {*reading.names_for("neuron"), *(others[n] for n in named("quality", others))}
+        used = [name for name in others if name in asked and _is_plain(file, f"{group}/{name}")]
+        of_spikes = [name for name in _OF_SPIKES if f"{group}/{name}" in file.members]
+        units = _table(file, group, of_spikes + used)
+        index = units["spike_times"]
+        if not hasattr(index, "target"):
+            raise ValueError("the spike times have no index")
+        trains = Trains(plain(index.target[:]), np.diff(index.data, prepend=0))
+        columns = [
+            ("unit", _distinct(np.asarray(units.id[:]), reading)),
+            ("spike_times (s)", trains),
+        ]
+        table = Table(file.path, reading, columns + [(n, _values(units, n)) for n in used])
+        table.answer_to("id", 0)
+        if "obs_intervals" in of_spikes:
+            table.observed = [np.reshape(each, (-1, 2)) for each in units["obs_intervals"][:]]
+        table.invalid = _invalid_times(file)
+    for name in reading.names_for("ignore"):
+        if name not in used and (name in others or name in file.members):
+            table.add(name, Nested(table.rows, "nothing"))  # so that the key finds its column
+    for name in others:
+        if name not in table.names:
+            reading.summary.leave_out(f"column {name!r} of the units")
+    return table
+
+
+def read_intervals(file: File, name: str, reading: Reading) -> Table:
+    tables = intervals(file)
+    with decoding(file.path, "an NWB file", "hdf5"):
+        group = tables[name]
+        names = _column_names(file, group)
+        readable = [each for each in names if _is_plain(file, f"{group}/{each}")]
+        stored = _table(file, group, readable)
+        columns = [("id", np.asarray(stored.id[:]))]
+        for each in names:
+            elsewhere = file.members[f"{group}/{each}"] is None
+            holds = "a link to other files" if elsewhere else "arrays or references"
+            values = _values(stored, each) if each in readable else Nested(len(stored), holds)
+            columns.append((each, values))
+    for other in tables:
+        if other not in (name, _INVALID):
+            reading.summary.leave_out(f"the table {other!r} (task.trial_table)")
+    table = Table(file.path, reading, columns)
     table.units = ["s"] * len(columns)
+    table.names_are_free = True
     return table

@@ -1,16 +1,26 @@
 """The folder that Kilosort writes and Phy curates."""
 
-import csv
 import re
 from pathlib import Path
 
 import numpy as np
 
-from mresume_cli.data.files import check_size, decoding, read_text
-from mresume_cli.data.numbers import to_number
+from mresume_cli.data.files import check_spikes, decoding, read_text
+from mresume_cli.data.formats.arrays import shown_shape
+from mresume_cli.data.formats.numpy_files import PICKLED, read_header
+from mresume_cli.data.formats.text import Row, split_rows
+from mresume_cli.data.numbers import is_missing, to_number
 from mresume_cli.errors import InputError
 
 _MOST_CLUSTERS = 10**6
+_BLOCK = 2**20  # spikes that are checked at a time, so that no copy of them all is made
+# A curator's groups come before Kilosort's labels, which Kilosort also saves as cluster_group.tsv.
+_MARKS = [
+    *((name, "group") for name in ("cluster_group.tsv", "cluster_groups.csv", "cluster_info.tsv")),
+    ("cluster_group.csv", "group"),
+    ("cluster_groups.tsv", "group"),
+    *((f"cluster_{name}.tsv", "kslabel") for name in ("group", "info", "KSLabel")),
+]
 
 
 def is_sorting(folder: Path) -> bool:
@@ -21,25 +31,49 @@ def _first_present(folder: Path, *names: str) -> Path | None:
     return next((folder / name for name in names if (folder / name).is_file()), None)
 
 
-def _vector(path: Path) -> np.ndarray:
-    with decoding(path, "a NumPy array"):
-        array = np.lib.format.open_memmap(path, mode="r")  # which never unpickles
-    check_size(path, array.nbytes)
-    if array.dtype.kind not in "iu" or not array.size or array.size not in array.shape:
-        raise InputError(f"{path}: expected a vector of whole numbers, got {array!r:.60}")
-    return np.asarray(array).ravel()
+def _whole_numbers(path: Path) -> np.ndarray:
+    """A vector that stays on the disk. MATLAB saves whole numbers as floats."""
+    with decoding(path, "a NumPy array"), path.open("rb") as file:
+        shape, dtype = read_header(file, path.stat().st_size)
+        if dtype.hasobject:
+            raise InputError(f"{path}: {PICKLED}")
+        array = np.asarray(np.lib.format.open_memmap(path, mode="r"))
+    if not array.size:
+        raise InputError(f"{path}: there are no spikes")
+    if dtype.kind not in "iuf" or array.size not in shape:
+        got = f"{dtype.name} of shape {shown_shape(shape) or 1}"
+        raise InputError(f"{path}: expected a vector of whole numbers, got {got}")
+    check_spikes(path, array.size)
+    vector = array.ravel()
+    if dtype.kind == "f":
+        for start in range(0, len(vector), _BLOCK):
+            block = vector[start : start + _BLOCK]
+            if len(odd := block[(block != np.floor(block)) | np.isinf(block)]):
+                raise InputError(
+                    f"{path}: expected a vector of whole numbers, as Phy counts samples and "
+                    f"clusters, but it holds {odd[0]:g}"
+                )
+    return vector
 
 
 def read_spikes(folder: Path) -> tuple[np.ndarray, np.ndarray]:
     """Each spike's sample and cluster. Until Phy has run, a cluster is a template."""
     if not (path := _first_present(folder, "spike_clusters.npy", "spike_templates.npy")):
         raise InputError(f"{folder}: there is spike_times.npy, but no spike_clusters.npy")
-    samples, clusters = _vector(folder / "spike_times.npy"), _vector(path)
+    samples, clusters = _whole_numbers(folder / "spike_times.npy"), _whole_numbers(path)
     if len(samples) != len(clusters):
         raise InputError(f"{path}: has {len(clusters):,} spikes; spike_times.npy {len(samples):,}")
-    if clusters.min() < 0 or clusters.max() > _MOST_CLUSTERS:
+    if clusters.min() < 0 or (highest := clusters.max()) > _MOST_CLUSTERS:
         raise InputError(f"{path}: clusters must be numbered from 0 to {_MOST_CLUSTERS:,}")
-    return samples, clusters
+    return samples, clusters.astype(np.min_scalar_type(int(highest)))
+
+
+def spike_counts(clusters: np.ndarray) -> list[int]:
+    """Of each cluster from 0 to the highest."""
+    counts = np.zeros(int(clusters.max()) + 1, np.int64)
+    for start in range(0, len(clusters), _BLOCK):
+        counts += np.bincount(clusters[start : start + _BLOCK], minlength=len(counts))
+    return counts.tolist()  # type: ignore[no-any-return]
 
 
 def sample_rate(folder: Path) -> float | None:
@@ -50,13 +84,46 @@ def sample_rate(folder: Path) -> float | None:
     return (to_number(number[1].replace("_", ""), "point") or None) if number else None
 
 
-def cluster_groups(folder: Path) -> dict[int, str]:
-    """The marks that clusters were given, such as `good`, `mua` and `noise`."""
-    names = "cluster_group.tsv", "cluster_groups.csv", "cluster_info.tsv", "cluster_KSLabel.tsv"
-    if not (path := _first_present(folder, *names)):
-        return {}
-    with decoding(path, "a table of cluster ids and their groups"):
-        text = read_text(path).lower()
-        header, *rows = filter(any, csv.reader(text.split("\n"), "excel" + "-tab" * ("\t" in text)))
-        group = header.index("group" if "group" in header else "kslabel")
-        return {int(row[0]): "".join(row[group : group + 1]).strip() for row in rows}
+def _named_rows(path: Path) -> tuple[list[str], list[Row]]:
+    """The names of the columns in lower case, and the rows below them."""
+    content = read_text(path).encode()
+    for delimiter in "\t,;| ":
+        rows = [row for row in split_rows(content, delimiter) if not row.is_comment]
+        for place, row in enumerate(rows[:10]):
+            names = [cell.casefold() for cell in row.cells]
+            if len(row.filled) > 1 and {"group", "kslabel", "cluster_id"} & set(names):
+                return names, [each for each in rows[place + 1 :] if each.cells != row.cells]
+    if content.strip():
+        raise InputError(f"{path}: expected a table with the columns cluster_id and group")
+    return [], []
+
+
+def _marks(path: Path, column: str) -> dict[int, str] | None:
+    """Each cluster's entry in the `column`; None if there is no such column."""
+    names, rows = _named_rows(path)
+    if column not in names:
+        return None
+    others = [name for name in names if name and name != column]
+    known = [name for name in ("cluster_id", "id") if name in names]
+    if not known and len(others) != 1:
+        raise InputError(f"{path}: there is no column cluster_id")
+    ids, marks, found = names.index((known or others)[0]), names.index(column), {}
+    for row in rows:
+        cluster = to_number(row.cell(ids), "point")
+        if cluster is None or cluster % 1:
+            raise InputError(f"{path}: row {row.line}: {row.cell(ids)!r} is no cluster's number")
+        found[int(cluster)] = "" if is_missing(row.cell(marks)) else row.cell(marks)
+    return found
+
+
+def cluster_marks(folder: Path) -> dict[str, dict[int, str]]:
+    """The marks that clusters were given, such as `good` and `noise`, by file: the best first."""
+    found: dict[str, dict[int, str]] = {}
+    for name, column in _MARKS:
+        if name in found or not (path := _first_present(folder, name)):
+            continue
+        marks = _marks(path, column)
+        # Phy's table of all that it knows has a column of groups before any was given.
+        if marks is not None and (name != "cluster_info.tsv" or any(marks.values())):
+            found[name] = marks
+    return found

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from mresume_cli.data.keys import Reading, SpikeKeys, TableRecipe
+from mresume_cli.data.keys import Reading, SpikeKeys, SpikeRecipe, TableRecipe
 from mresume_cli.data.numbers import Decimal, is_fraction, is_missing, is_number, to_number
 from mresume_cli.data.table import trimmed
 from mresume_cli.data.vocabulary import LABEL_NAMES, joined_names, named, names_events, unit_named
@@ -185,9 +185,14 @@ def _are_known_names(cells: list[str], reading: Reading) -> bool:
         if tuple(cells) == recipe.columns:
             return True
         expected += recipe.columns
+    if isinstance(recipe, SpikeRecipe) and recipe.keys.header == "present":
+        of_spikes = {name for role in ("neuron", "time") for name in recipe.columns.get(role, [""])}
+        of_trials = {recipe.trials.get(role, "") for role in ("onset", "label")}
+        if any(names <= set(cells) - {""} for names in (of_spikes, of_trials)):
+            return True
     words = [cell for cell in cells if cell and not is_number(cell)]
-    of_spikes = isinstance(keys, SpikeKeys) and (names_events(words) or named("input", words))
-    return bool(of_spikes or {*map(str.casefold, words)} & {*map(str.casefold, expected)})
+    usual = isinstance(keys, SpikeKeys) and (names_events(words) or named("input", words))
+    return bool(usual or {*map(str.casefold, words)} & {*map(str.casefold, expected)})
 
 
 def _is_header(rows: list[Row], reading: Reading) -> bool | None:

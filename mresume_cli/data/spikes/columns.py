@@ -3,15 +3,15 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mresume_cli.data.files import check_size
-from mresume_cli.data.formats.number_lines import read_lines
-from mresume_cli.data.keys import Reading, SpikeKeys, SpikeReading
+from mresume_cli.data.keys import SpikeReading
 from mresume_cli.data.numbers import MISSING, is_missing, is_number, to_number
+from mresume_cli.data.spikes.lists import SpikeRows, lists_neurons, trains_in
+from mresume_cli.data.spikes.quality import quality_column, skip_marked
 from mresume_cli.data.spikes.recording import Pattern, Recording, stated_unit
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table, Trains, Words
@@ -21,14 +21,14 @@ from mresume_cli.errors import InputError
 Roles = dict[str, list[int]]
 
 _MOST_LEVELS = 64  # a column of more distinct numbers is likelier a measurement than a name
-_LIST = re.compile(r"(array)?[\[(]|[\d.]+[\s,;]+\d")
-_AROUND_NUMBERS = re.compile(r"np\.\w+|array|dtype=\w+|[\s()#]")  # as Python prints them
 
 
 def columns_for(table: Table, role: str, earlier: Sequence[str], usual: list[int]) -> list[int]:
     """By the key; or else by their names in training; or else the first of the `usual` ones."""
     known = [column for column in map(table.lookup, earlier) if column is not None]
-    if chosen := table.stated(role) or known * (len(known) == len(earlier) or role == "ignore"):
+    if len(known) < len(earlier) and role != "ignore":
+        known = []
+    if chosen := table.stated(role) or known:
         return chosen
     rivals = [n for n in usual[1:] if n not in named("pattern", table.names)]
     if rivals and role in ("time", "label", "onset"):
@@ -53,12 +53,15 @@ def _free(table: Table, roles: Roles) -> list[int]:
 
 
 def _roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
+    """The pattern may be lacking, as it is where each row is a sample."""
     earlier = reading.recipe.columns if reading.recipe else {}
-    guessed = ("time", "neuron", *("pattern", "label") * has_trials)
+    guessed = ("time", "neuron", "pattern", "label") if has_trials else ("time", "neuron")
     optional = ("ignore", "count", "onset")
     roles = {
         role: columns_for(table, role, earlier.get(role, ()), []) for role in optional + guessed
     }
+    if table.declared_time is not None:
+        roles["time"] = roles["time"] or [table.declared_time]
     for role in guessed:
         free = {*_free(table, roles), *roles["pattern"]} if role == "label" else _free(table, roles)
         usual = [column for column in named(role, table.names) if column in free]
@@ -67,14 +70,20 @@ def _roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
         numeric = [n for n in _free(table, roles) if any(map(is_number, table.sample(n)))]
         for role, left in (("time", 2 - len(roles["neuron"])), ("neuron", 1)):
             roles[role] = roles[role] or ([numeric.pop()] if 0 < len(numeric) <= left else [])
-        roles["neuron"] = roles["neuron"] or _free(table, roles) * (len(_free(table, roles)) == 1)
-    if lacking := [role for role in guessed[:3] if not roles[role]]:
-        other = "For a table of features, set task.name=table" if has_trials else "See task.layout"
-        raise InputError(
-            f"{table.path}: which column is the {lacking[0]}? Name it in task.{lacking[0]}; there "
-            f"are {abridged(map(table.title, range(len(table.names))), 20)}. {other}"
-        )
+        if not roles["neuron"] and len(_free(table, roles)) == 1:
+            roles["neuron"] = _free(table, roles)
+    for role in ("time", "neuron"):
+        if not roles[role]:
+            raise _lacking(table, role, has_trials)
     return {"pattern": [], "label": []} | roles
+
+
+def _lacking(table: Table, role: str, has_trials: bool) -> InputError:
+    other = "For a table of features, set task.name=table" if has_trials else "See task.layout"
+    return InputError(
+        f"{table.path}: which column is the {role}? Name it in task.{role}; there "
+        f"are {abridged(map(table.title, range(len(table.names))), 20)}. {other}"
+    )
 
 
 def _names(table: Table, columns: list[int]) -> Words:
@@ -86,6 +95,7 @@ def _names(table: Table, columns: list[int]) -> Words:
 
     if not columns:
         return Words(np.zeros(table.rows, np.int32), ["all"])
+    table.require_values(columns[-1])
     last = table.words(columns[-1])
     last = last.renamed(map(plain, last.names))
     if len(columns) == 1:
@@ -115,12 +125,15 @@ def _is_sampled(table: Table, roles: Roles) -> bool:
     return bool(len(trains) > 0.9 * len(ticks) * (trains.max() + 1))
 
 
-def _place_the_rest(table: Table, roles: Roles) -> None:
+def _place_the_rest(table: Table, roles: Roles, reading: SpikeReading) -> None:
     """A further column joins the trial's or the neuron's name, changes nothing, or is refused."""
     warn, sampled = table.summary.warn, _is_sampled(table, roles)
     for role in ("pattern", "neuron"):
+        in_use = tuple(table.names[column] for column in roles[role])
+        trained = reading.recipe and reading.recipe.keys.columns(role)
+        is_stated = table.keys.columns(role) or (trained and reading.names_for(role) == in_use)
         for column in named(f"{role} group", table.names):
-            free = column in _free(table, roles) and roles[role] and not table.keys.columns(role)
+            free = column in _free(table, roles) and roles[role] and not is_stated
             if free and _varies_within(table, roles[role], column):
                 roles[role].insert(len(roles[role]) - 1, column)
                 both = " and ".join(map(table.title, roles[role]))
@@ -155,7 +168,7 @@ def _check_unused(table: Table, roles: Roles, column: int, sampled: bool) -> Non
         doubt = f"column {title} tells apart rows with the same {same}. "
         if values is not None and not roles["count"]:
             doubt += f"If it holds binned counts, set task.count={name[0]}. Otherwise: "
-        either = " or task.pattern" * bool(roles["pattern"])
+        either = " or task.pattern" if roles["pattern"] else ""
         doubt += f"Add it to task.neuron{either}, or list it in task.ignore"
         if levels <= _MOST_LEVELS:
             raise InputError(f"{table.path}: {doubt}")
@@ -171,7 +184,9 @@ def _warn_of_odd_names(table: Table, role: str, names: list[str]) -> None:
 
 def _neuron_ids(table: Table, neurons: Words, column: int, used: np.ndarray) -> list[Any]:
     """Numbers if all are, and otherwise names. None for one whose rows are all left out."""
-    present = set(neurons.names if used.all() else neurons.listed(used))
+    present = set(neurons.names)
+    if not used.all():
+        present = {neurons.names[code] for code in np.flatnonzero(np.bincount(neurons.codes[used]))}
     numbered = table.keys.ids != "distinct" and all(is_number(n) and len(n) < 19 for n in present)
     if numbered and (odd := {name for name in present if not name.isdecimal()}):
         cause = "a neuron id is a whole number, 0 or more, not {cell}; see task.neuron and task.ids"
@@ -184,7 +199,10 @@ def _classes(table: Table, patterns: Words, roles: Roles) -> list[str] | None:
     if not roles["label"] or (labels := table.labels(roles["label"][0])).names == [""]:
         return None
     given = ~(labels.among({""}) | patterns.among({""}))
-    first, rows = np.full(len(patterns.names), -1), np.flatnonzero(given)[::-1]
+    # Only the first of a run of like rows counts, which spares a list of them all.
+    starts = given.copy()
+    starts[1:] &= ~given[:-1] | (patterns.codes[1:] != patterns.codes[:-1])
+    first, rows = np.full(len(patterns.names), -1), np.flatnonzero(starts)[::-1]
     first[patterns.codes[rows]] = rows
     classes = np.where(first < 0, "", np.array(labels.listed(first), object)).tolist()
     if (odd := given & (labels.codes[first][patterns.codes] != labels.codes)).any():
@@ -196,21 +214,6 @@ def _classes(table: Table, patterns: Words, roles: Roles) -> list[str] | None:
     return classes
 
 
-def _trains(table: Table, column: int) -> tuple[Trains | None, str | None]:
-    """If the cells hold lists of times, in brackets or between spaces; and their unit."""
-    if isinstance(stored := table.columns[column], Trains):
-        return stored, None
-    names = table.words(column).names if table.parsed(column) is None else []
-    if not any(_LIST.match(cell) and not is_number(cell) for cell in names):
-        return None, None
-    cells = (_AROUND_NUMBERS.sub(" ", cell) for cell in table.words(column).listed())
-    content = "".join("\n" if is_missing(cell) else cell + "\n" for cell in cells).encode()
-    keys = SpikeKeys(decimal=table.keys.decimal or ("point" if b"[" in content else None))
-    where = Path(f"{table.path}, column {table.title(column)}")
-    lines = read_lines(where, content, 0, Reading(keys, None, table.summary))
-    return Trains(lines.values, lines.counts), lines.unit
-
-
 def _counts(table: Table, column: int) -> np.ndarray:
     counts = np.nan_to_num(table.numbers(column))
     if (odd := (counts < 0) | (counts % 1 > 0)).any():
@@ -219,60 +222,151 @@ def _counts(table: Table, column: int) -> np.ndarray:
     return counts.astype(int)
 
 
+def _warn_of_merged_trains(table: Table, roles: Roles) -> None:
+    """Where a row holds a whole train, two rows for one neuron are likelier two neurons."""
+    naming = roles["pattern"] + roles["neuron"]
+    trains = _names(table, naming)
+    counts = np.bincount(trains.codes, minlength=len(trains.names))
+    if twice := [
+        name for name, rows in zip(trains.names, counts, strict=True) if name and rows > 1
+    ]:
+        table.summary.warn(
+            f"rows with the same {' and '.join(map(table.title, naming))} are joined into one "
+            f"train ({abridged(twice, 3)}). If they are different neurons, give each an id of its "
+            "own, or add the column that tells them apart to task.neuron"
+        )
+
+
+def _gaps(
+    table: Table, roles: Roles, silent: np.ndarray, times: np.ndarray | None
+) -> list[tuple[int, np.ndarray]]:
+    """Where each column that has a role lacks a value. A `silent` row needs only its pattern."""
+    numbers = {n: table.numbers(n) for n in roles["onset"] + roles["offset"] + roles["count"]}
+    if times is not None:
+        numbers[roles["time"][0]] = times
+    gaps = [(n, np.isnan(values) & ~silent) for n, values in numbers.items()]
+    gaps += [(n, table.gaps(n) & ~silent) for n in roles["neuron"]]
+    return gaps + [(n, table.gaps(n)) for n in roles["pattern"]]
+
+
+def _patterns_of(
+    recording: Recording, names: list[str], codes: np.ndarray, classes: list[str] | None
+) -> list[Pattern]:
+    """`codes` give each spike's place among the `names` of the patterns."""
+    order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else None
+    ends = np.cumsum([0, *np.bincount(codes, minlength=len(names))])
+    parts = [slice(a, b) if order is None else order[a:b] for a, b in pairwise(ends)]
+    return [
+        Pattern(name, classes[n] if classes else None, recording, parts[n])
+        for n, name in enumerate(names)
+        if name and (not classes or classes[n])
+    ]
+
+
+def _note_units(
+    recording: Recording, table: Table, roles: Roles, trains: Trains, reading: SpikeReading
+) -> None:
+    """What a table of units says beside their trains: their marks, and when they were observed."""
+    codes = _names(table, roles["neuron"]).codes
+    recording.invalid = table.invalid
+    for place, intervals, spikes in zip(codes, table.observed, trains.counts, strict=False):
+        # A unit that fired was observed, even if it does not say when.
+        if len(intervals) or not spikes:
+            recording.observed[int(place)] = intervals
+    if roles["quality"]:
+        marks = np.empty(len(recording.ids), object)
+        marks[codes] = table.labels(roles["quality"][0]).listed()
+        counts = np.bincount(codes, trains.counts, len(marks)).astype(int)
+        skip_marked(recording, marks.tolist(), counts.tolist(), reading)
+
+
+def _one_spike_a_row(
+    table: Table, roles: Roles, times: Trains, reading: SpikeReading, has_trials: bool
+) -> Table:
+    """Of a table whose rows list times and their neurons. Each row is a sample by default."""
+    if not has_trials and table.rows > 1 and not reading.keys.trial_table:
+        raise InputError(
+            f"{table.path}: holds {table.rows:,} samples, one in each row, where one is expected. "
+            "Read such a file on its own, not in a folder or a list"
+        )
+    spikes = SpikeRows(table, reading, roles["time"][0], times)
+    if has_trials and not roles["pattern"]:
+        roles["row"] = [spikes.add_sample_numbers()]
+        roles["pattern"] = roles["row"]
+    return spikes
+
+
+def _note_roles(recording: Recording, table: Table, roles: Roles, has_classes: bool) -> None:
+    """For the summary, and for a model's recipe."""
+    if roles.pop("row", None):
+        table.summary.read_as["pattern"] = "each row"
+        del roles["pattern"]
+    for role in filter(roles.get, roles):
+        recording.columns[role] = tuple(table.names[n] for n in roles[role])
+        if role != "ignore" and (role != "label" or has_classes):
+            shown = " + ".join(map(table.title, roles[role]))
+            table.summary.read_as[role.replace("label", "class")] = f"column {shown}"
+
+
 def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[Pattern]:
-    """A row holds a spike, a train, or the count of a bin."""
+    """A row holds a spike, a train, the count of a bin, or all the spikes of a sample."""
     rate, roles = reading.keys.sample_rate or 0, _roles(table, reading, has_trials)
-    (time,), (trains, unit) = roles["time"], _trains(table, roles["time"][0])
+    (time,), (trains, unit) = roles["time"], trains_in(table, roles["time"][0])
     unit = unit_of_column(table, time, table.names[time]) or unit
     unit = stated_unit(table.path, unit, table.remarks, reading)
+    if trains and lists_neurons(table, roles["neuron"], trains):
+        table, trains = _one_spike_a_row(table, roles, trains, reading, has_trials), None
+    if has_trials and not roles["pattern"]:
+        raise _lacking(table, "pattern", has_trials)
     # NEST counts a spike's offset, in ms, back from its step.
     offset = table.lookup("time_offset") if unit == "samples" and rate else None
     roles["offset"] = [] if offset is None else [offset]
+    is_of_units = isinstance(table.columns[time], Trains)
+    roles["quality"] = quality_column(table, _free(table, roles), reading) if is_of_units else []
     times = trains.values if trains else table.numbers(time)
     if trains and not np.isfinite(times).all():
-        raise InputError(f"{table.path}: a train in column {table.title(time)} has a missing time")
-    _place_the_rest(table, roles)
+        row = np.searchsorted(np.cumsum(trains.counts), np.isfinite(times).argmin(), "right")
+        raise InputError(
+            f"{table.path}: a train in column {table.title(time)} has a missing time, in row "
+            f"{table.row_number(int(row))}"
+        )
+    _place_the_rest(table, roles, reading)
     neurons, patterns = _names(table, roles["neuron"]), _names(table, roles["pattern"])
     _warn_of_odd_names(table, "neuron", neurons.names)
     _warn_of_odd_names(table, "pattern", patterns.names)
+    if trains:
+        _warn_of_merged_trains(table, roles)
     # A row with neither a neuron nor a time stands for a pattern without spikes.
     silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(times))
-    numeric = roles["onset"] + roles["offset"] + roles["count"] + [time] * (not trains)
-    gaps = [(n, np.isnan(times if n == time else table.numbers(n)) & ~silent) for n in numeric]
-    gaps += [(n, table.gaps(n) & ~silent) for n in roles["neuron"]]
-    gaps += [(n, table.gaps(n)) for n in roles["pattern"]]
-    if classes := _classes(table, patterns, roles):
+    classes = _classes(table, patterns, roles)
+    gaps = _gaps(table, roles, silent, None if trains else times)
+    if classes:
         gaps.append((roles["label"][0], Words(patterns.codes, classes).among({""})))
-    counts = used = table.complete_rows(gaps) & ~silent  # of the spikes in each row
+    used = table.complete_rows(gaps) & ~silent
+    counts = used  # of the spikes in each row
     if trains or roles["count"]:
         counts = used * (trains.counts if trains else _counts(table, roles["count"][0]))
+    one_spike_each = not (trains or roles["count"]) and used.all()
 
     def of_spikes(values: np.ndarray) -> np.ndarray:
-        return values if counts is used and used.all() else np.repeat(values, counts)
+        return values if one_spike_each else np.repeat(values, counts)
 
     def place(spike: int) -> str:
         return table.place(int(np.searchsorted(np.cumsum(counts), spike, "right")), time)
 
-    if not trains or not used.all():
-        times = times[np.repeat(used, trains.counts)] if trains else of_spikes(times)
+    if not trains:
+        times = of_spikes(times)
+    elif not used.all():
+        times = times[np.repeat(used, trains.counts)]
     for column in roles["onset"] + roles["offset"]:
         times = times - of_spikes(table.numbers(column)) * (rate / 1000 if column == offset else 1)
     ids = _neuron_ids(table, neurons, roles["neuron"][0], used)
-    recording = Recording(table.path, ids, of_spikes(neurons.codes), times, place, unit)
+    codes = neurons.codes.astype(np.min_scalar_type(len(ids)))
+    recording = Recording(table.path, ids, of_spikes(codes), times, place, unit)
     recording.found, recording.lists_neurons = table.found, bool(trains)
-    for role in filter(roles.get, roles):
-        recording.columns[role] = tuple(table.names[n] for n in roles[role])
-        if role != "ignore" and (role != "label" or classes):
-            shown = " + ".join(map(table.title, roles[role]))
-            table.summary.read_as[role.replace("label", "class")] = f"column {shown}"
+    _note_roles(recording, table, dict(roles), bool(classes))
+    if trains and is_of_units:
+        _note_units(recording, table, roles, Trains(times, counts), reading)
     if not has_trials:
         return [Pattern(table.path.name, None, recording)]
-    codes = of_spikes(patterns.codes)
-    order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else None
-    ends = np.cumsum([0, *np.bincount(codes, minlength=len(patterns.names))])
-    parts = [slice(a, b) if order is None else order[a:b] for a, b in pairwise(ends)]
-    return [
-        Pattern(name, classes[n] if classes else None, recording, parts[n])
-        for n, name in enumerate(patterns.names)
-        if name and (not classes or classes[n])
-    ]
+    return _patterns_of(recording, patterns.names, of_spikes(patterns.codes), classes)

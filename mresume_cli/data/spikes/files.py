@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path
 
+import numpy as np
+
 from mresume_cli.data.files import check_size
 from mresume_cli.data.formats.number_lines import Lines, numbers_in, read_lines
 from mresume_cli.data.formats.opening import as_table, open_file
@@ -111,7 +113,7 @@ def _lines(text: Text, reading: SpikeReading) -> Lines:
 
 
 def _in_one_layout(files: list[Lines], are_events: bool, reading: SpikeReading) -> list[Recording]:
-    """So that a nearly empty file is read like the rest."""
+    """A recording for each file. They share a layout, which a nearly empty file does not show."""
     keys, recipe = reading.keys, reading.recipe
     remarked = {lines.time_first for lines in files if lines.by_remark}
     if keys.layout not in (None, "events") or not all(may_be_events(files, r) for r in remarked):
@@ -130,12 +132,29 @@ def _in_one_layout(files: list[Lines], are_events: bool, reading: SpikeReading) 
     return [as_recording(f, layout if f.time_first is None else "events", reading) for f in files]
 
 
+def _size(file: Text | Table) -> int:
+    if isinstance(file, Text):
+        return len(file.content)
+    stored = (getattr(column, "values", column) for column in file.columns)
+    return sum(getattr(each, "nbytes", 4 * file.rows) for each in stored)
+
+
+def _read_table(file: Text | Table, reading: SpikeReading) -> Recording:
+    if isinstance(file, Table) and not file.rows:  # a pattern without spikes
+        return Recording(file.path, [], np.empty(0, np.int32), np.empty(0), str)
+    return read_columns(as_table(file, reading), reading, has_trials=False)[0].recording
+
+
 def read_spike_files(paths: Sequence[Path], reading: SpikeReading) -> list[Recording]:
+    """The files of a folder or a list, which share one limit of size."""
     opened, size = list[Text | Table](), 0
     for path in paths:
         opened.append(file := open_file(path, reading))
-        size += len(file.content) if isinstance(file, Text) else 8 * file.rows * len(file.names)
-        check_size(reading.summary.path, size)
+        check_size(reading.summary.path, size := size + _size(file))
+    return as_recordings(opened, reading)
+
+
+def as_recordings(opened: Sequence[Text | Table], reading: SpikeReading) -> list[Recording]:
     filled = [file for file in opened if isinstance(file, Text) and file.rows]
     wordy = [text.path for text in filled if _has_words(text) and not _event_names(text)]
     if 0 < len(wordy) < len(filled) / 2 and not (reading.keys.layout or reading.keys.neuron):
@@ -144,7 +163,7 @@ def read_spike_files(paths: Sequence[Path], reading: SpikeReading) -> list[Recor
     files = [
         _lines(file, reading)
         if isinstance(file, Text) and not _in_columns(file, reading)
-        else read_columns(as_table(file, reading), reading, has_trials=False)[0].recording
+        else _read_table(file, reading)
         for file in opened
     ]
     plain = [file for file in files if isinstance(file, Lines)]

@@ -1,6 +1,5 @@
 """A set of patterns for a network: times in ms within the window, and neurons as its inputs."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
@@ -8,18 +7,24 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mresume_cli.data.keys import Reading, SpikeKeys, SpikeReading, SpikeRecipe
+from mresume_cli.data.keys import Numbering, Reading, SpikeKeys, SpikeReading, SpikeRecipe
 from mresume_cli.data.reuse import sharing_reads
+from mresume_cli.data.spikes.coverage import warn_of_absent_units, warn_of_unobserved_time
 from mresume_cli.data.spikes.files import read_spike_files
+from mresume_cli.data.spikes.numbering import (
+    LEFT_OUT,
+    UNKNOWN,
+    described,
+    fullest,
+    inputs_of,
+    new_numbering,
+)
 from mresume_cli.data.spikes.recording import ALL, Pattern, Recording, ms_per, unit_used
 from mresume_cli.data.spikes.sources import find_patterns
-from mresume_cli.data.spikes.trials import cut, open_trials
-from mresume_cli.data.summary import ReadSummary, abridged
-from mresume_cli.data.vocabulary import natural_order
+from mresume_cli.data.spikes.trial_sources import find_trials
+from mresume_cli.data.spikes.trials import cut
+from mresume_cli.data.summary import ReadSummary
 from mresume_cli.errors import InputError
-
-_ALWAYS_DENSE = 32  # ids are sparse if they span more, and fewer than a quarter of them occur
-_UNKNOWN, _LEFT_OUT = -1, -2  # in place of an input
 
 
 class Events(NamedTuple):
@@ -41,49 +46,19 @@ class SpikeSet(NamedTuple):
     test_part: list[int] | None = None  # the patterns that the data set aside for testing
 
 
-def _new_recipe(
-    recordings: Sequence[Recording], keys: SpikeKeys, unit: str | None = None
-) -> SpikeRecipe:
-    first = max(recordings, key=lambda each: len(each.ids))
-    settled: dict[str, Any] = {"inputs": len(first.ids)}
-    if first.has_ids:
-        ids = {name for each in recordings for name in each.ids} - {None}
-        numbered = all(isinstance(name, int) for name in ids)
-        if keys.ids == "range" and not numbered:
-            raise InputError(f"{first.path}: task.ids=range needs neurons with whole numbers")
-        span = max(ids) - min(ids) + 1 if numbered and ids else 0
-        dense = span <= (len(ids) if first.lists_neurons else max(4 * len(ids), _ALWAYS_DENSE))
-        if numbered and (keys.ids == "range" or (keys.ids == "detect" and dense)):
-            settled = {"inputs": span, "first_id": min(ids, default=0)}
-        else:
-            names = sorted({*map(str, ids)}, key=natural_order)
-            settled = {"inputs": len(names), "ids": names}
+def _new_recipe(recordings: list[Recording], reading: SpikeReading, unit: Any) -> SpikeRecipe:
+    first = fullest(recordings)
+    settled = new_numbering(recordings, reading.keys, unit).model_dump()
     settled |= {key: getattr(first, key) for key in ("found", "columns", "layout", "trials")}
-    keys = keys.model_copy(update={"trial_table": None})  # a model holds no path
-    return SpikeRecipe.model_validate({"keys": keys, "time_unit": unit, **settled})
-
-
-def _described_inputs(recipe: SpikeRecipe) -> str:
-    return abridged(recipe.ids or [f"{recipe.first_id} to {recipe.first_id + recipe.inputs - 1}"])
-
-
-def _input_of_each_id(recording: Recording, recipe: SpikeRecipe) -> np.ndarray:
-    by_name = {name: n for n, name in enumerate(recipe.ids or ()) if recording.has_ids}
-    first = recipe.first_id if recording.has_ids else 0
-
-    def place(name: Any) -> int:
-        if by_name or not isinstance(name, int):
-            return _LEFT_OUT if name is None else by_name.get(str(name), _UNKNOWN)
-        return name - first if 0 <= name - first < recipe.inputs else _UNKNOWN
-
-    return np.array([*map(place, recording.ids)], np.int64).clip(max=2**31 - 1).astype(np.int32)
+    keys = reading.keys.model_copy(update={"trial_table": None})  # a model holds no path
+    return SpikeRecipe.model_validate({"keys": keys, **settled})
 
 
 def _in_window(pattern: Pattern, scale: float, keys: SpikeKeys) -> tuple[np.ndarray, Any]:
     """The times in ms from the window's start, and which of them lie within it."""
     recording, start = pattern.recording, keys.start or 0
     decimals = 6 if recording.trials else 9  # a clock that ran for hours has fewer exact ones
-    times = recording.times[pattern.spikes] * scale
+    times = np.multiply(recording.times[pattern.spikes], scale, dtype=float)
     times -= pattern.onset + start
     times.round(decimals, out=times)
     if not np.isfinite([earliest := times.min(initial=0), latest := times.max(initial=0)]).all():
@@ -97,24 +72,24 @@ def _in_window(pattern: Pattern, scale: float, keys: SpikeKeys) -> tuple[np.ndar
     return times, True if earliest == 0 and latest < length else (times >= 0) & (times < length)
 
 
-def _to_events(patterns: list[Pattern], recipe: SpikeRecipe, reading: SpikeReading) -> list[Events]:
+def _to_events(patterns: list[Pattern], recipe: Numbering, reading: SpikeReading) -> list[Events]:
     keys, summary, found = reading.keys, reading.summary, []
     for recording, group in groupby(patterns, lambda each: each.recording):
         rate = keys.sample_rate or recording.rate
         scale = ms_per(unit_used(recording, reading), recording.path, rate)
-        inputs, used = _input_of_each_id(recording, recipe), np.zeros(len(recording.times), bool)
+        inputs, used = inputs_of(recording, recipe), np.zeros(len(recording.times), bool)
         for pattern in group:
             times, inside = _in_window(pattern, scale, keys)
             neurons = inputs.take(own := recording.neurons[pattern.spikes])
             if inside is True and neurons.min(initial=0) == 0:
                 used[pattern.spikes] = True
             else:
-                used[pattern.spikes] |= inside & (neurons != _LEFT_OUT)
-                unknown, kept = own[inside & (neurons == _UNKNOWN)], inside & (neurons >= 0)
+                used[pattern.spikes] |= inside & (neurons != LEFT_OUT)
+                unknown, kept = own[inside & (neurons == UNKNOWN)], inside & (neurons >= 0)
                 if len(unknown) and keys.unknown_neurons == "refuse":
                     raise InputError(
                         f"{recording.path}: neuron {recording.ids[unknown[0]]} is not among the "
-                        f"network's ({_described_inputs(recipe)}); task.unknown_neurons=skip "
+                        f"network's ({described(recipe)}); task.unknown_neurons=skip "
                         "leaves out its spikes"
                     )
                 summary.leave_out("spikes of neurons that the model lacks", len(unknown))
@@ -134,7 +109,9 @@ def _to_events(patterns: list[Pattern], recipe: SpikeRecipe, reading: SpikeReadi
     return found
 
 
-def _common_unit(recordings: list[Recording], reading: SpikeReading) -> str | None:
+def _common_unit(
+    recordings: list[Recording], reading: SpikeReading, role: str = "times in"
+) -> str | None:
     """None unless something other than a guess gave one to every file."""
     units = {unit_used(each, reading): each for each in recordings if len(each.times)}
     if None in units and (other := next((u for u in units if u not in (None, "ms", "?")), None)):
@@ -144,8 +121,10 @@ def _common_unit(recordings: list[Recording], reading: SpikeReading) -> str | No
     for unit, each in units.items():
         ms_per(unit, each.path, rate)
     shown = [f"samples at {rate:g} Hz" if unit == "samples" else unit for unit in units if unit]
-    reading.summary.read_as["times in"] = " and ".join(shown) or "ms (assumed; task.time_unit)"
-    reading.summary.keys_applied |= {"time_unit", *["sample_rate"] * ("samples" in units)}
+    reading.summary.read_as[role] = " and ".join(shown) or "ms (assumed; task.time_unit)"
+    reading.summary.keys_applied.add("time_unit")
+    if "samples" in units:
+        reading.summary.keys_applied.add("sample_rate")
     return None if None in units else next(iter(units), None)
 
 
@@ -192,15 +171,18 @@ def _warn_of_times(
 
 
 def _patterns(path: Path, reading: SpikeReading) -> list[Pattern]:
-    keys, was_cut = reading.keys, bool(reading.recipe and reading.recipe.trials)
-    found = find_patterns(path, reading)
+    keys, source = reading.keys, find_trials(reading)
+    if source and source.path == path:
+        reading = replace(reading, own_trials=source.table)
+    found = find_patterns(path, reading, to_cut=bool(source and source.is_certain))
     if not isinstance(found, Recording):
         if keys.trial_table:
             raise InputError(f"{path}: task.trial_table cuts one recording, not a folder of files")
         return found
-    if table := open_trials(reading):
-        return cut(found, table, reading)
-    if was_cut and "trial_table" not in keys.model_fields_set:
+    if source:
+        found.trials |= source.for_recipe(reading)
+        return cut(found, source.open(reading), source.title, reading)
+    if reading.recipe and reading.recipe.trials and "trial_table" not in keys.model_fields_set:
         raise InputError(
             f"{path}: the model was trained on trials cut from a recording. Give this one's "
             "table as task.trial_table=FILE, or set task.trial_table=null if it is a single trial"
@@ -208,41 +190,99 @@ def _patterns(path: Path, reading: SpikeReading) -> list[Pattern]:
     return [Pattern(path.name, None, found)]
 
 
+def _reading_of_targets(reading: SpikeReading, recipe: SpikeRecipe) -> SpikeReading:
+    """Files of targets are laid out as the inputs are, but have a unit of their own."""
+    keys, trained = reading.keys, reading.recipe
+    stated = recipe.keys.target_unit or recipe.keys.time_unit
+    usual = recipe.targets.time_unit if recipe.targets else stated
+    if trained and recipe.keys.target_unit and not keys.target_unit:
+        keys = keys.model_copy(update={"time_unit": None})  # which is then for the inputs alone
+    keys = keys.model_copy(update={"time_unit": keys.target_unit or keys.time_unit})
+    with_unit = recipe.keys.model_copy(update={"time_unit": stated})
+    recipe = recipe.model_copy(update={"time_unit": usual, "keys": with_unit})
+    return Reading(keys, recipe, reading.summary).without("label", "ignore")
+
+
+def _targets(
+    paths: list[Path], recipe: SpikeRecipe, reading: SpikeReading, input_unit: str | None
+) -> tuple[list[Events], Numbering]:
+    """The target trains in these files, and which neuron is which output."""
+    reading, summary = _reading_of_targets(reading, recipe), reading.summary
+    roles = dict(summary.read_as)
+    wanted = read_spike_files(paths, reading)
+    summary.read_as |= roles  # where the two differ, it is the inputs that these describe
+    unit = _common_unit(wanted, reading, "targets in")
+    summary.keys_applied.add("target_unit")
+    if input_unit and not unit and not recipe.targets:
+        summary.warn(
+            f"the inputs are in {input_unit}, but the targets state no unit, so ms are assumed. "
+            "task.target_unit gives theirs, or task.time_unit that of both"
+        )
+    if unit and not input_unit and not recipe.targets:
+        summary.warn(
+            f"the targets are in {unit}, but the inputs state no unit, so ms are assumed; see "
+            "task.time_unit"
+        )
+    outputs = recipe.targets
+    known = outputs and all(e.has_ids and UNKNOWN not in inputs_of(e, outputs) for e in wanted)
+    if not (outputs and known):
+        outputs = new_numbering(wanted, reading.keys, unit)
+    warn_of_unobserved_time(wanted, reading)
+    return _to_events([Pattern("", None, each) for each in wanted], outputs, reading), outputs
+
+
+def _extent(patterns: list[Events]) -> tuple[int, float | None, float | None]:
+    """The number of spikes, the first and the last."""
+    if not (active := [each.times for each in patterns if len(each.times)]):
+        return 0, None, None
+    return sum(map(len, active)), float(min(map(np.min, active))), float(max(map(np.max, active)))
+
+
+def _add_notes(recipe: SpikeRecipe, has_ids: bool, held_out: int, reading: SpikeReading) -> None:
+    summary, start = reading.summary, reading.keys.start
+    if start:
+        summary.read_as["counted from"] = f"{start:g} ms"
+    if has_ids and recipe.inputs:
+        summary.read_as["ids"] = described(recipe)
+    if blank := summary.tally["silent lines"]:
+        summary.read_as["silent neurons"] = f"{blank} blank lines (task.blank_lines)"
+    if held_out:
+        summary.read_as["test part"] = f"{held_out} patterns, as given"
+    summary.keys_applied |= {"start", "stop", "unknown_neurons"}
+    if has_ids:
+        summary.keys_applied.add("ids")
+
+
 @sharing_reads()
 @np.errstate(over="ignore", invalid="ignore")  # times that overflow are refused
 def read_spike_set(path: Path, keys: SpikeKeys, trained: SpikeRecipe | None = None) -> SpikeSet:
-    """With the recipe of a `trained` model, the inputs are that model's."""
+    """With the recipe of a `trained` model, the inputs and outputs are that model's."""
     if keys.stop is not None and keys.stop <= (keys.start or 0):
         raise InputError(f"{path}: task.stop must be later than task.start, or than 0")
     reading = Reading(keys, trained, summary := ReadSummary(path, "spikes"))
     patterns = _patterns(path, reading)
     recordings = list(dict.fromkeys(each.recording for each in patterns))
     unit = _common_unit(recordings, reading)
-    recipe = trained or _new_recipe(recordings, keys, unit)
-    inputs, targets, outputs = _to_events(patterns, recipe, reading), None, 0
+    recipe = trained or _new_recipe(recordings, reading, unit)
+    warn_of_unobserved_time([each for each in recordings if not each.trials], reading)
+    warn_of_absent_units(recordings, recipe, reading)
+    inputs, targets = _to_events(patterns, recipe, reading), None
     if paths := [each.target for each in patterns if each.target]:
-        wanted = read_spike_files(paths, Reading(keys, recipe, summary).without("label", "ignore"))
-        as_outputs, reading = _new_recipe(wanted, keys), replace(reading, recipe=None)
-        targets = _to_events([Pattern("", None, each) for each in wanted], as_outputs, reading)
-        outputs = as_outputs.inputs
+        targets, outputs = _targets(paths, recipe, reading, unit)
+        recipe = trained or recipe.model_copy(update={"targets": outputs})
+        summary.outputs = outputs.inputs
+        summary.target_spikes, summary.first_target_ms, summary.last_target_ms = _extent(targets)
+    if not trained:
+        recipe = recipe.model_copy(update={"overruled_units": sorted(summary.overruled_units)})
     labels = [each.label for each in patterns if each.label] or None
     summary.samples, summary.inputs = len(inputs), recipe.inputs
     summary.count_classes(labels)
-    if active := [each.times for each in inputs if len(each.times)]:
-        summary.spikes = sum(map(len, active))
-        summary.first_spike_ms = float(min(map(np.min, active)))
-        summary.last_spike_ms = float(max(map(np.max, active)))
+    summary.spikes, summary.first_spike_ms, summary.last_spike_ms = _extent(inputs)
     if not _stray_spike(patterns, inputs, reading):
         _warn_of_times(inputs, unit, any(each.unit for each in recordings), summary)
     test_part = [n for n, each in enumerate(patterns) if each.for_testing]
-    blank = summary.tally["silent lines"]
-    notes = {
-        "counted from": keys.start and f"{keys.start:g} ms",
-        "ids": recordings[0].has_ids and recipe.inputs and _described_inputs(recipe),
-        "silent neurons": blank and f"{blank} blank lines (task.blank_lines)",
-        "test part": test_part and f"{len(test_part)} patterns, as given",
-    }
-    summary.read_as |= {role: str(note) for role, note in notes.items() if note}
-    summary.keys_applied |= {"start", "stop", "unknown_neurons", *["ids"] * recordings[0].has_ids}
-    names, test_part = [each.name for each in patterns], test_part * (len(test_part) < len(inputs))
-    return SpikeSet(names, inputs, labels, targets, outputs, recipe, summary, test_part)
+    _add_notes(recipe, recordings[0].has_ids, len(test_part), reading)
+    if len(test_part) == len(inputs):
+        test_part = []
+    names = [each.name for each in patterns]
+    return SpikeSet(names, inputs, labels, targets, summary.outputs, recipe, summary, test_part)

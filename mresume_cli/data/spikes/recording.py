@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mresume_cli.data.keys import Columns, FileFormat, Layout, SpikeReading
+from mresume_cli.data.summary import ReadSummary
 from mresume_cli.data.vocabulary import MS_PER, speaks_of_spike_times, unit_in_prose
 from mresume_cli.errors import InputError
 
@@ -19,7 +20,7 @@ class Recording:
     """The spikes of one file, in its own terms."""
 
     path: Path
-    ids: Sequence[Any]  # numbers, names or lines; None for a neuron that is left out
+    ids: list[Any]  # numbers, names or lines; None for a neuron that is left out
     neurons: np.ndarray  # places among `ids`
     times: np.ndarray
     place: Callable[[int], str]  # of a spike, for a message
@@ -31,10 +32,21 @@ class Recording:
     columns: dict[str, Columns] = field(default_factory=dict)
     trials: dict[str, str] = field(default_factory=dict)  # how a table of trials cut it
     found: FileFormat = field(default_factory=FileFormat)
+    # Rows of (start, stop) in the unit of `times`, if the file gives them:
+    observed: dict[int, np.ndarray] = field(default_factory=dict)  # by place among `ids`
+    invalid: np.ndarray | None = None
 
     @property
     def has_ids(self) -> bool:
         return self.layout in ("events", "numbered")
+
+    def leave_out(self, place: int, spikes: int, why: str, summary: ReadSummary) -> None:
+        """Takes the neuron at this `place` among the ids out of the inputs."""
+        self.ids[place] = None
+        self.skipped += spikes
+        summary.leave_out(f"spikes of {why}", spikes)
+        if not spikes:
+            summary.leave_out(f"silent {why}", 1)
 
 
 class Pattern(NamedTuple):
@@ -55,9 +67,13 @@ def stated_unit(path: Path, unit: str | None, remarks: Sequence[str], reading: S
     key = reading.keys.time_unit
     if key and unit not in (None, "?", key):
         raise InputError(f"{path}: the header gives times in {unit}, but task.time_unit is {key}")
-    if unit or key:
+    if unit:
         return unit
-    if (unit := unit_in_prose(remarks)) in ("s", "us") and not speaks_of_spike_times(remarks):
+    unit = unit_in_prose(remarks)
+    if key or (reading.recipe and unit in reading.recipe.overruled_units):
+        reading.summary.overruled_units |= {unit or "?"} - {"?", key}
+        return None
+    if unit in ("s", "us") and not speaks_of_spike_times(remarks):
         if reading.recipe and reading.recipe.keys.time_unit:
             return None
         reading.summary.warn(f"times are read in {unit}, going by a comment; see task.time_unit")

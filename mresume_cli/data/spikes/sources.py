@@ -9,12 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from mresume_cli.data.formats import nwb, phy
+from mresume_cli.data.formats import phy
 from mresume_cli.data.formats.opening import as_table, open_file
+from mresume_cli.data.formats.text import Text
 from mresume_cli.data.keys import SpikeReading
-from mresume_cli.data.kinds import names_trials
+from mresume_cli.data.kinds import holds_samples, names_trials
 from mresume_cli.data.spikes.columns import columns_for, read_columns
-from mresume_cli.data.spikes.files import read_spike_files
+from mresume_cli.data.spikes.files import as_recordings, read_spike_files
+from mresume_cli.data.spikes.quality import skip_marked
 from mresume_cli.data.spikes.recording import Pattern, Recording, stated_unit
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table
@@ -78,7 +80,9 @@ def _from_list(table: Table, reading: SpikeReading) -> list[Pattern]:
             raise table.refusal(absent, column, "there is no file {cell} beside this list")
         return list(compress(paths, rows))
 
-    ignored, target = table.stated("ignore"), table.lookup("target")
+    trained = reading.recipe.keys.ignore if reading.recipe else ()
+    ignored = table.stated("ignore") or table.any_of(trained)
+    target = table.lookup("target")
     earlier = reading.recipe.columns.get("label", ()) if reading.recipe else ()
     usual = [n for n in named("label", table.names) if n not in (target, *ignored)]
     inputs, label = named("input", table.names)[0], columns_for(table, "label", earlier, usual[:1])
@@ -106,17 +110,20 @@ def _from_sorter(folder: Path, reading: SpikeReading) -> Recording:
         raise InputError(f"{folder}: params.py gives no plain sample_rate; set task.sample_rate")
     if rate and keys.sample_rate not in (None, rate):
         summary.warn(f"task.sample_rate is used in place of the {rate:g} Hz of params.py")
-    (samples, clusters), groups = phy.read_spikes(folder), phy.cluster_groups(folder)
-    ids: list[int | None] = []
+    samples, clusters = phy.read_spikes(folder)
+    counts = phy.spike_counts(clusters)
+    ids = [cluster if spikes else None for cluster, spikes in enumerate(counts)]
     recording = Recording(folder, ids, clusters, samples, f"{folder}: spike {{}}".format, rate=rate)
     recording.unit, recording.lists_neurons = stated_unit(folder, "samples", [], reading), True
-    for cluster, spikes in enumerate(np.bincount(clusters.astype(np.intp, copy=False)).tolist()):
-        group = groups.get(cluster) or "unsorted"
-        ids.append(cluster if spikes and group not in keys.skip_clusters else None)
-        if ids[-1] is None:
-            summary.leave_out(f"spikes of clusters marked {group} (task.skip_clusters)", spikes)
-            recording.skipped += spikes
-    summary.keys_applied.add("skip_clusters")
+    tables, marks = phy.cluster_marks(folder), {}
+    if tables:
+        name, marks = next(iter(tables.items()))
+        summary.read_as["quality"] = name
+    for other, differing in tables.items():
+        if other != name and any(marks.get(n, "") != mark for n, mark in differing.items()):
+            summary.leave_out(f"the marks in {other}")
+    skip_marked(recording, [marks.get(cluster, "") for cluster in range(len(ids))], counts, reading)
+    recording.columns["quality"] = tuple(tables)[:1]
     return recording
 
 
@@ -151,21 +158,30 @@ def _with_threads_joined(patterns: list[Pattern], reading: SpikeReading) -> list
     return joined
 
 
-def find_patterns(path: Path, reading: SpikeReading) -> list[Pattern] | Recording:
-    """A recording, if nothing in it tells patterns apart."""
-    keys, recipe = reading.keys, reading.recipe
+def _holds_trials(file: Text | Table, reading: SpikeReading) -> bool:
+    """Whether a table's own columns, or its shape, tell its patterns apart."""
+    keys, recipe, names = reading.keys, reading.recipe, file.names
+    earlier = set(recipe.columns.get("pattern", ()) if recipe else ())
+    as_trained = earlier and earlier <= set(names) and len(names) > 2
+    labelled = not recipe and len(names) > 2 and (keys.label or named("label", names))
+    by_shape = holds_samples(file, reading.names_for("time"), reading.names_for("neuron"))
+    return bool(keys.pattern or names_trials(names) or as_trained or labelled or by_shape)
+
+
+def find_patterns(path: Path, reading: SpikeReading, to_cut: bool) -> list[Pattern] | Recording:
+    """A recording, if there are trials `to_cut` from it, or nothing in it tells patterns apart."""
     if phy.is_sorting(path):
         return _from_sorter(path, reading)
     if path.is_dir():
         return _with_threads_joined(_from_folder(path, reading), reading)
-    if not (keys.trial_table or nwb.is_hdf5(path)):
-        file = open_file(path, reading)
-        names, earlier = file.names, set(recipe.columns.get("pattern", ()) if recipe else ())
-        if named("input", names) and not names_events(names) and not keys.pattern:
+    if to_cut:
+        reading = reading.without("onset")  # which names a column of the trials
+    file = open_file(path, reading)
+    if not to_cut:
+        if named("input", file.names) and not names_events(file.names) and not reading.keys.pattern:
             return _with_threads_joined(_from_list(as_table(file, reading), reading), reading)
-        as_trained = earlier and earlier <= set(names) and len(names) > 2
-        labelled = not recipe and len(names) > 2 and (keys.label or named("label", names))
-        if keys.pattern or names_trials(names) or as_trained or labelled:
+        if _holds_trials(file, reading):
             return read_columns(as_table(file, reading), reading, has_trials=True)
-    to_cut = keys.trial_table or nwb.is_hdf5(path) or (recipe and recipe.trials)
-    return read_spike_files([path], reading.without("onset") if to_cut else reading)[0]
+    if reading.recipe and reading.recipe.trials:
+        reading = reading.without("onset")
+    return as_recordings([file], reading)[0]
