@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Literal, SupportsInt
 
 from mresume_cli.data.vocabulary import natural_order
 
@@ -40,7 +40,7 @@ class ReadSummary:
         counts = Counter(labels or [])
         self.classes = {label: counts[label] for label in sorted(counts, key=natural_order)}
 
-    def leave_out(self, what: str, count: int | None = None) -> None:
+    def leave_out(self, what: str, count: SupportsInt | None = None) -> None:
         if count != 0:
             self.left_out[what] += int(count or 0)
 

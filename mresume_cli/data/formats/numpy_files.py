@@ -3,6 +3,7 @@
 import io
 import math
 import zipfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -30,7 +31,7 @@ def read_header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype]:
     return shape, dtype
 
 
-def _variables(name: str, open_array: partial[IO[bytes]], size: int) -> Variables:
+def _variables(name: str, open_array: Callable[[], IO[bytes]], size: int) -> Variables:
     if read_header(open_array(), size)[1].hasobject:
         return {name: Variable.unreadable(PICKLED)}
     return dict(fields_of(name, np.lib.format.read_array(open_array(), allow_pickle=False)))

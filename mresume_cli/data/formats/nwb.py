@@ -182,7 +182,7 @@ def read_intervals(file: File, name: str, reading: Reading) -> Table:
         names = _column_names(file, group)
         readable = [each for each in names if _is_plain(file, f"{group}/{each}")]
         stored = _table(file, group, readable)
-        columns = [("id", np.asarray(stored.id[:]))]
+        columns: list[tuple[str, Any]] = [("id", np.asarray(stored.id[:]))]
         for each in names:
             elsewhere = file.members[f"{group}/{each}"] is None
             holds = "a link to other files" if elsewhere else "arrays or references"

@@ -174,7 +174,7 @@ def _patterns(path: Path, reading: SpikeReading) -> list[Pattern]:
     keys, source = reading.keys, find_trials(reading)
     if source and source.path == path:
         reading = replace(reading, own_trials=source.table)
-    found = find_patterns(path, reading, to_cut=bool(source and source.is_certain))
+    found = find_patterns(path, reading, to_cut=source is not None)
     if not isinstance(found, Recording):
         if keys.trial_table:
             raise InputError(f"{path}: task.trial_table cuts one recording, not a folder of files")

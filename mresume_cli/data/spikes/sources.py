@@ -115,13 +115,13 @@ def _from_sorter(folder: Path, reading: SpikeReading) -> Recording:
     ids = [cluster if spikes else None for cluster, spikes in enumerate(counts)]
     recording = Recording(folder, ids, clusters, samples, f"{folder}: spike {{}}".format, rate=rate)
     recording.unit, recording.lists_neurons = stated_unit(folder, "samples", [], reading), True
-    tables, marks = phy.cluster_marks(folder), {}
-    if tables:
-        name, marks = next(iter(tables.items()))
-        summary.read_as["quality"] = name
-    for other, differing in tables.items():
-        if other != name and any(marks.get(n, "") != mark for n, mark in differing.items()):
-            summary.leave_out(f"the marks in {other}")
+    tables = phy.cluster_marks(folder)
+    best, marks = next(iter(tables.items()), ("", dict[int, str]()))
+    if best:
+        summary.read_as["quality"] = best
+    for name, others in tables.items():
+        if any(marks.get(cluster, "") != mark for cluster, mark in others.items()):
+            summary.leave_out(f"the marks in {name}")
     skip_marked(recording, [marks.get(cluster, "") for cluster in range(len(ids))], counts, reading)
     recording.columns["quality"] = tuple(tables)[:1]
     return recording

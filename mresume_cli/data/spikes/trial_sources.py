@@ -16,8 +16,7 @@ from mresume_cli.errors import InputError
 class TrialSource(NamedTuple):
     path: Path
     table: str = ""  # inside that file; "" for the file as a whole
-    is_certain: bool = True  # or else it is for a recording only, not for a table already cut
-    by_default: bool = False
+    by_default: bool = False  # an NWB file's own trials, which no key or model asked for
 
     @property
     def title(self) -> str:
@@ -114,8 +113,7 @@ def _as_trained(trained: dict[str, str], reading: SpikeReading) -> TrialSource |
         parts = [part for part in PurePosixPath(trained.get("file", "")).parts if part.strip("./")]
         path = recording.parent.joinpath(*parts)
         if os.path.isfile(path):
-            named = _as_stated(str(path / table), reading) if table else _whole(path, reading)
-            return named._replace(is_certain=False)
+            return _as_stated(str(path / table), reading)
     if "inside" in trained and table in tables_in(recording, reading):
         return TrialSource(recording, table)
     if "inside" in trained and not table and has_variable(recording, trained.get("onset"), reading):
