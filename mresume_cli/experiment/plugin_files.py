@@ -8,7 +8,7 @@ import re
 import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec, SourceFileLoader
-from importlib.util import find_spec, spec_from_file_location
+from importlib.util import decode_source, find_spec, spec_from_file_location
 from pathlib import Path
 from types import CodeType
 from typing import NamedTuple
@@ -23,6 +23,9 @@ SOURCES: dict[str, Source] = {}  # by module name: the files, and those beside t
 
 
 class _Loader(SourceFileLoader):
+    def get_source(self, name: str) -> str | None:
+        return decode_source(SOURCES[name].text) if name in SOURCES else None
+
     def get_code(self, name: str) -> CodeType:
         return self.source_to_code(SOURCES[name].text, self.path)
 

@@ -5,6 +5,7 @@ import inspect
 import logging
 import os
 import pickle
+import re
 import sys
 import traceback
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,12 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
-from mresume_cli.engine.compiled.cache import all_used, digest_of, is_plugin_code, source_digest
+from mresume_cli.engine.compiled.cache import (
+    all_used,
+    description_of,
+    is_plugin_code,
+    source_digest,
+)
 from mresume_cli.errors import InputError, RunError
 from mresume_cli.experiment.plugin_files import SOURCES, Source, import_file, import_source
 from mresume_cli.experiment.schema import CHOICES, KINDS, TAGS, Config, refresh_keys
@@ -74,6 +80,10 @@ def register(plugin: _Class) -> _Class:
     if cls.__module__ in SOURCES:  # pickle must find it, even if a function or a loop made it
         cls.__qualname__ = f"{section} {name}".replace(".", " ")
         setattr(sys.modules[cls.__module__], cls.__qualname__, cls)
+    # Pydantic keeps the local variables around a class, which would travel with it to workers.
+    for base in _plugin_bases([cls]):
+        if getattr(base, "__pydantic_complete__", False):
+            base.__pydantic_parent_namespace__ = None  # type: ignore[attr-defined]
     refresh_keys()
     return plugin
 
@@ -126,13 +136,16 @@ def _class_digest(cls: type) -> str:
     """Of its methods, and of the functions and values that they use. Fields are in the config."""
     members = [getattr(member, "__func__", member) for member in vars(cls).values()]
     members = [getattr(member, "fget", member) for member in members]
-    methods = [member for member in members if inspect.isfunction(member)]
+    functions = filter(inspect.isfunction, members)
+    methods = [function for function in functions if function.__module__ == cls.__module__]
     constants = [
         (name, member)
         for name, member in vars(cls).items()
         if isinstance(member, int | float | str) and not name.startswith("__")
     ]
-    return digest_of(all_used([*filter(is_plugin_code, methods), *constants]))
+    description = description_of(all_used([*methods, *constants]))
+    # An address differs between sessions, which would keep a run from continuing.
+    return hashlib.sha256(re.sub(r" at 0x\w+", "", description).encode()).hexdigest()
 
 
 def importable_digests(classes: Iterable[type]) -> dict[str, str]:

@@ -74,15 +74,34 @@ def all_used(functions: list[Any]) -> list[Any]:
     return used
 
 
-def digest_of(used: list[Any]) -> str:
-    def described(value: Any) -> Any:
-        if isinstance(value, types.CodeType | types.FunctionType) or hasattr(value, "py_func"):
-            return getattr(value, "__module__", ""), getattr(value, "__qualname__", "")
-        if isinstance(value, np.ndarray):
-            return value.dtype, value.tolist()
-        return [*map(described, value)] if isinstance(value, tuple) else value
+def _described(value: Any) -> Any:
+    if isinstance(value, types.CodeType | types.FunctionType) or hasattr(value, "py_func"):
+        return getattr(value, "__module__", ""), getattr(value, "__qualname__", "")
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.tolist()
+    if isinstance(value, frozenset):  # its order differs between processes
+        return sorted(map(repr, value))
+    return [*map(_described, value)] if isinstance(value, tuple) else value
 
-    return hashlib.sha256(repr([*map(described, used)]).encode()).hexdigest()[:16]
+
+def description_of(used: list[Any]) -> str:
+    """Each value with those that it uses, as `used` lists a value only once, under any names."""
+    return repr([(_described(value), [*map(_described, _used_by(value))]) for value in used])
+
+
+def _text_of_file(function: types.FunctionType) -> str:
+    """Empty if there is none, as in a notebook."""
+    scope = function.__globals__
+    with suppress(AttributeError, ImportError, KeyError, OSError):
+        return scope["__loader__"].get_source(scope["__name__"]) or ""
+    return ""
+
+
+def digest_of(used: list[Any]) -> str:
+    """It changes with any edit to a plug-in's file, or to a value that its code takes elsewhere."""
+    functions = filter(is_plugin_code, filter(inspect.isfunction, used))
+    texts = sorted(set(map(_text_of_file, functions)))
+    return hashlib.sha256(repr([description_of(used), texts]).encode()).hexdigest()[:16]
 
 
 @cache
