@@ -1,10 +1,13 @@
-"""Folders that the second release wrote, before keys were added and defaults changed."""
+"""Folders that earlier releases wrote, before keys were added and defaults changed."""
 
 import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
+
+from mresume_cli.experiment import config_files
 
 SAMPLES = Path(__file__).parent.parent / "samples"
 BRIEF = "--set training.max_iterations=5 --out ."
@@ -65,3 +68,47 @@ def test_data_count_by_their_content(mresume):
     assert "Reusing 2 of 2" in mresume(TABLE, "--trials=1", "--set=task.file=moved.csv").err
     Path("table.csv").write_bytes(Path("table.csv").read_bytes().split(b"\n", 1)[1])
     assert "its data differ" in mresume(TABLE).err
+
+
+@pytest.fixture
+def corrected_xor(mresume, monkeypatch):
+    """A folder that the last release began, and an `xor` whose values have changed since."""
+    shutil.copytree(SAMPLES / "xor_run_v3", "old")
+    Path("mine.yaml").write_text("extends: xor\nlearning.a_minus: 0.6")
+    read_text = config_files.read_text
+
+    def corrected(path, **options):
+        if path != config_files.BUNDLED / "xor.yaml":
+            return read_text(path, **options)
+        config = yaml.safe_load(read_text(path, **options))
+        config["scaling"]["hidden_max"] = 2.5
+        config["learning"]["paths"] = "delayed"
+        config["weights"]["drawn_per"] = "connection"
+        return yaml.safe_dump(config)
+
+    monkeypatch.setattr(config_files, "read_text", corrected)
+    return "--vary network.hidden=4,5 --out old"
+
+
+@pytest.mark.parametrize("config", ["xor --set learning.a_minus=0.6", "mine.yaml"])
+def test_a_folder_keeps_the_released_values_of_a_bundled_config(mresume, corrected_xor, config):
+    for trials in (3, 4):
+        ran = mresume(f"sweep {config} {corrected_xor} --trials {trials}")
+        assert f"Reusing {2 * trials - 2} of {2 * trials}" in ran.err, ran.err
+        assert "learning.paths=undelayed" in ran.err and "scaling.hidden_max=5.0" in ran.err
+    old, new = pd.read_csv(SAMPLES / "xor_run_v3/trials.csv"), pd.read_csv("old/trials.csv")
+    pd.testing.assert_frame_equal(new[new.trial < 2].reset_index(drop=True), old)
+
+
+@pytest.mark.parametrize(
+    ("config", "cause"),
+    [
+        ("xor", "its learning.a_minus is 0.6"),  # that was the user's, and is no longer given
+        ("mine.yaml --set scaling.hidden_max=2.5", "its scaling.hidden_max is 5"),
+        ("mine.yaml --set learning.paths=delayed", "its learning.paths is undelayed"),
+        ("tuned/xor --set learning.a_minus=0.6", "its network.spike_lag is 1"),
+    ],
+)
+def test_only_corrected_values_stand_in(mresume, corrected_xor, config, cause):
+    ran = mresume(f"sweep {config} {corrected_xor} --trials 3")
+    assert (ran.code, cause in ran.err) == (2, True), ran.err
