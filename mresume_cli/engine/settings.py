@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, field_validator
 
 from mresume_cli.engine.arguments import without_unit
+from mresume_cli.engine.conditions import UnusedIf
 
 
 class Settings(BaseModel):
@@ -37,14 +38,27 @@ def numbers_of(settings: Settings) -> dict[str, Any]:
     return {name: value for name, value in vars(settings).items() if hasattr(value, "__float__")}
 
 
-def setting(default: Any, meaning: str, *, unit: str = "", symbol: str = "", **bounds: Any) -> Any:
+def setting(
+    default: Any,
+    meaning: str,
+    *,
+    unit: str = "",
+    symbol: str = "",
+    unused_if: Mapping[str, Any] | None = None,
+    **bounds: Any,
+) -> Any:
     """Return a field with this `default`, and the `meaning`, `unit` and `symbol` that keys show.
 
-    `bounds` are pydantic's: `gt`, `ge`, `lt` and `le`.
+    `bounds` are pydantic's: `gt`, `ge`, `lt` and `le`. `unused_if` maps other keys to the value
+    that leaves this one without effect, as in `{"learning.a_plus": 0}`. To set both gets a
+    warning.
 
     >>> setting(5.0, "Decay of the trace.", unit="ms", gt=0).default
     5.0
     """
-    return Field(
+    field: Any = Field(
         default, description=meaning, json_schema_extra={"unit": unit, "symbol": symbol}, **bounds
     )
+    if unused_if:
+        field.metadata.append(UnusedIf(unused_if))
+    return field

@@ -15,7 +15,7 @@ from mresume_cli.experiment.resolving import Resolved, Resolver
 from mresume_cli.experiment.same_network import network_of
 from mresume_cli.experiment.schema import CHOICES, DATA_PATHS, TAGS, TEXT_KEYS, Config, flat_values
 from mresume_cli.experiment.sweep import VARIANT, Link, Sweep
-from mresume_cli.experiment.unused_keys import warn_of_unused_keys
+from mresume_cli.experiment.validation import warn_of_unused_keys
 from mresume_cli.experiment.values import Values, choice_in, overlay, without_rule
 from mresume_cli.experiment.yaml_nodes import Layer
 

@@ -1,11 +1,15 @@
 """From values to a checked `Config`, or to messages that give the place, the key and the cause."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from typing import Any
 
 from pydantic import ValidationError
 
+from mresume_cli.engine.spikes import Patterns
+from mresume_cli.engine.streams import Streams
+from mresume_cli.engine.training.unused_settings import unused
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.schema import (
     CHOICES,
@@ -14,11 +18,14 @@ from mresume_cli.experiment.schema import (
     TAGS,
     TEXT_KEYS,
     Config,
+    dotted,
     nested_values,
 )
 from mresume_cli.experiment.values import Values, choice_in
 from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.parts.trial_settings import Problem
+
+logger = logging.getLogger("mresume")
 
 # If one of these is wrong, checks between keys would only report its consequences.
 _ESSENTIAL_KEYS = ("task", "task.name", "task.file", "network.duration")
@@ -127,3 +134,19 @@ def checked(
         config = None
     problems += [_message(key, cause, values, reference) for key, cause in found]
     return None if found else config
+
+
+def warn_of_unused_keys(values: Values, config: Config) -> None:
+    """For the user's keys, but not for defaults that a config only spells out."""
+    changed = dotted(config.model_dump(exclude_defaults=True))
+    stated = [
+        key
+        for key, node in values.items()
+        if node.layer == "user" and (key in changed or node.origin.startswith("--"))
+    ]
+
+    def patterns() -> Patterns:
+        return config.task.trial_data(config, Streams(config.seed)).train
+
+    for key, reason in unused(stated, config, patterns):
+        logger.warning(f"{values[key].origin}: {key}: {reason}.")

@@ -1,7 +1,7 @@
 """What a task provides: its patterns, and what to measure on them."""
 
 from collections.abc import Container, Iterator
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import PrivateAttr
@@ -69,6 +69,9 @@ class Task(Settings):
     """
 
     name: str
+
+    # Whether it makes use of weights as they are drawn, before they are fitted to the patterns.
+    uses_drawn_weights: ClassVar[bool] = False
 
     _survey: Survey | None = PrivateAttr(None)
 

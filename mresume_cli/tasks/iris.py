@@ -26,7 +26,10 @@ class Iris(FeatureTask):
     def table() -> Samples:
         return Samples.of(read_features(Path(__file__).parent / "data" / "iris.csv", TableKeys()))
 
+    def has_fixed_ranges(self) -> bool:
+        return self.coding == "latency"
+
     def ranges(self, training_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if self.coding == "latency":
+        if self.has_fixed_ranges():
             return np.zeros(4), np.full(4, _LONGEST_CM)
         return super().ranges(training_values)

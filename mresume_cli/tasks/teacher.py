@@ -39,7 +39,14 @@ class Teacher(Task):
     patterns: int = setting(10, "Input-target pairs.", ge=1, le=MAX_PATTERNS)
     inputs: int = setting(100, "Input neurons.", symbol="n_i", ge=1)
     span: float = setting(100, "Input spikes fall before this.", unit="ms", gt=0)
-    input_rate: float = setting(0.05, "Rate of each input.", unit="1/ms", symbol="r", gt=0)
+    input_rate: float = setting(
+        0.05,
+        "Rate of each input.",
+        unit="1/ms",
+        symbol="r",
+        gt=0,
+        unused_if={"task.input_counts": "uniform"},
+    )
     min_interval: float = setting(0, "Least gap between spikes of an input.", unit="ms", ge=0)
     min_input_spikes: int = setting(1, "Fewest spikes in an input train.", ge=0)
     max_input_spikes: int | None = setting(None, "Most; null for no bound.", ge=1)
@@ -53,7 +60,15 @@ class Teacher(Task):
     test_jitters: tuple[Annotated[float, Field(ge=0)], ...] = setting(
         (), "After training, measure accuracy at each of these input jitters.", unit="ms"
     )
-    test_patterns: int = setting(500, "Noisy patterns at each of them.", ge=1, le=MAX_PATTERNS)
+    test_patterns: int = setting(
+        500,
+        "Noisy patterns at each of them.",
+        ge=1,
+        le=MAX_PATTERNS,
+        unused_if={"task.test_jitters": ()},
+    )
+
+    uses_drawn_weights = True
 
     def sizes(self) -> tuple[int, int]:
         return self.inputs, 1

@@ -21,7 +21,7 @@ from mresume_cli.experiment.config_files import find_config
 from mresume_cli.experiment.extending import read_config
 from mresume_cli.experiment.resolving import Resolver
 from mresume_cli.experiment.schema import CHOICES, TAGS, flat_values
-from mresume_cli.experiment.unused_keys import warn_of_unused_keys
+from mresume_cli.experiment.validation import warn_of_unused_keys
 from mresume_cli.experiment.values import overlay, parse_set
 from mresume_cli.tasks import teacher
 from mresume_cli.tasks.parts import poisson

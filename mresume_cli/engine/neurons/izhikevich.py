@@ -11,6 +11,7 @@ import math
 from typing import ClassVar, Literal
 
 from mresume_cli.engine.compiled.lanes import Lanes, Mask, sqrt, where
+from mresume_cli.engine.conditions import ONE_SPIKE_AT_MOST
 from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
 from mresume_cli.errors import InputError
@@ -28,8 +29,12 @@ class Izhikevich(NeuronModel):
     model: Literal["izhikevich"] = setting("izhikevich", "Izhikevich's two-variable model.")
     a: float = setting(0.02, "Rate of recovery.", unit="1/ms", gt=0)
     b: float = setting(0.2, "Coupling of recovery to v; with more there is no rest.", le=0.26)
-    c: float = setting(-65.0, "v just after a spike.", unit="mV", lt=PEAK)
-    d: float = setting(8.0, "Jump of the recovery variable at a spike.")
+    c: float = setting(
+        -65.0, "v just after a spike.", unit="mV", lt=PEAK, unused_if=ONE_SPIKE_AT_MOST
+    )
+    d: float = setting(
+        8.0, "Jump of the recovery variable at a spike.", unused_if=ONE_SPIKE_AT_MOST
+    )
     tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
     input_gain: float = setting(10.0, "Current caused by an arrival of weight 1.", gt=0)
 

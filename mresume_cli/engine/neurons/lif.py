@@ -12,6 +12,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from mresume_cli.engine.compiled.lanes import Lanes, Mask, where
+from mresume_cli.engine.conditions import ONE_SPIKE_AT_MOST
 from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
 
@@ -27,7 +28,7 @@ class LIF(NeuronModel):
     threshold: float = setting(0.7, "Firing threshold.", gt=0)
     tau_m: float = setting(10.0, "Membrane time constant.", unit="ms", gt=0)
     tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
-    v_reset: float = setting(0.0, "The potential just after a spike.")
+    v_reset: float = setting(0.0, "The potential just after a spike.", unused_if=ONE_SPIKE_AT_MOST)
 
     vectorised = stays_at_rest = resets_below_threshold = True
 

@@ -16,6 +16,7 @@ from typing import Any, Literal
 import numpy as np
 
 from mresume_cli.engine.compiled.lanes import Lanes, Mask, filled, where
+from mresume_cli.engine.conditions import ONE_SPIKE_AT_MOST
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
@@ -31,9 +32,19 @@ class SRM(NeuronModel):
     model: Literal["srm"] = setting("srm", "The Spike Response Model.")
     threshold: float = setting(0.7, "Firing threshold.", symbol="ϑ", gt=0)
     tau: float = setting(7.0, "Time to the peak of a PSP.", unit="ms", symbol="τ", gt=0)
-    tau_r: float = setting(12.0, "Decay of the afterpotential.", unit="ms", symbol="τ_r", gt=0)
+    tau_r: float = setting(
+        12.0,
+        "Decay of the afterpotential.",
+        unit="ms",
+        symbol="τ_r",
+        gt=0,
+        unused_if=ONE_SPIKE_AT_MOST,
+    )
     afterpotential: Literal["last", "summed"] = setting(
-        "last", "From the last spike only, as in the appendix, or summed over all.", symbol="η"
+        "last",
+        "From the last spike only, as in the appendix, or summed over all.",
+        symbol="η",
+        unused_if=ONE_SPIKE_AT_MOST,
     )
 
     vectorised = stays_at_rest = True

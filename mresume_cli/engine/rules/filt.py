@@ -33,6 +33,7 @@ from mresume_cli.engine.compiled.kernels import inline
 from mresume_cli.engine.compiled.lanes import load, narrow_zeros, sqrt, store
 from mresume_cli.engine.compiled.processor import NARROW
 from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron, row, set_row
+from mresume_cli.engine.conditions import NO_HIDDEN_LAYER, NO_HIDDEN_LEARNING
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
 from mresume_cli.engine.settings import setting
@@ -51,7 +52,7 @@ class Filt(LearningRule):
 
     rule: Literal["filt"] = setting("filt", "FILT, with errors for hidden neurons.")
     rate: float = setting(0.05, "The step, as a share of the initial weights' size.", ge=0)
-    hidden_rate: float = setting(0.3, HIDDEN_RATE, ge=0)
+    hidden_rate: float = setting(0.3, HIDDEN_RATE, ge=0, unused_if=NO_HIDDEN_LAYER)
     tau_q: float = setting(5.0, "Decay of the filtered error.", unit="ms", symbol="τ_q", gt=0)
     tau_psp: float | None = setting(
         None,
@@ -65,6 +66,7 @@ class Filt(LearningRule):
         unit="ms",
         symbol="κ",
         ge=0,
+        unused_if=NO_HIDDEN_LEARNING,
     )
     centring: float = setting(
         0.95, "How much of what a neuron's changes share is removed.", ge=0, le=1

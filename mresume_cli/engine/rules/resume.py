@@ -34,6 +34,7 @@ from mresume_cli.engine.compiled.circuit import Circuit, output_spikes, train_of
 from mresume_cli.engine.compiled.kernels import inline
 from mresume_cli.engine.compiled.processor import NARROW
 from mresume_cli.engine.compiled.synapses import before, of_layer
+from mresume_cli.engine.conditions import NO_HIDDEN_LAYER, NO_HIDDEN_LEARNING
 from mresume_cli.engine.exponential import exp
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
@@ -44,22 +45,38 @@ from mresume_cli.engine.settings import setting
 _NEGLIGIBLE = 42  # time constants, after which W is below the rounding error of its peak
 
 
+def _has_no_delay(settings: Any) -> bool:
+    return not settings.network.delays.any()
+
+
 class PublishedKeys(LearningRule):
     rule: Literal["resume"] = setting("resume", "Multilayer ReSuMe.")
     a_plus: float = setting(1.2, "Amplitude of the window, pre before post.", symbol="A+", ge=0)
     a_minus: float = setting(0.5, "Amplitude of the window, post before pre.", symbol="A-", ge=0)
-    tau_plus: float = setting(5.0, "Decay of the A+ side.", unit="ms", symbol="τ+", gt=0)
-    tau_minus: float = setting(5.0, "Decay of the A- side.", unit="ms", symbol="τ-", gt=0)
+    tau_plus: float = setting(
+        5.0, "Decay of the A+ side.", unit="ms", symbol="τ+", gt=0, unused_if={"learning.a_plus": 0}
+    )
+    tau_minus: float = setting(
+        5.0,
+        "Decay of the A- side.",
+        unit="ms",
+        symbol="τ-",
+        gt=0,
+        unused_if={"learning.a_minus": 0},
+    )
     non_hebbian: float = setting(0.05, "Change per missing or extra spike.", symbol="a", ge=0)
     rate: float = setting(1.0, "Multiplies every change.", symbol="η", ge=0)
-    hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0)
+    hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0, unused_if=NO_HIDDEN_LAYER)
     backpropagate: Literal["absolute", "signed"] = setting(
-        "absolute", "The weights in the backpropagated error; the paper takes absolute values."
+        "absolute",
+        "The weights in the backpropagated error; the paper takes absolute values.",
+        unused_if=NO_HIDDEN_LEARNING,
     )
     paths: Literal["undelayed", "delayed"] = setting(
         "undelayed",
         "With `delayed`, as in the paper's configs, the error reaches a hidden layer along each "
         "sub-connection with that sub-connection's delay. With `undelayed` it arrives at once.",
+        unused_if=NO_HIDDEN_LEARNING | {"network.sub_connections": _has_no_delay},
     )
     coincidence: Literal["depress", "potentiate", "ignore"] = setting(
         "depress", "The side of the window for s = 0; the paper's is -A-."

@@ -1,24 +1,38 @@
 """Three departures from the text of ReSuMe, which only the search for readings uses."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from mresume_cli.engine.compiled.kernels import Constants, inline
+from mresume_cli.engine.conditions import Conditions
 from mresume_cli.engine.settings import Settings, setting
+
+
+def _one_spike_and_one_target(settings: Any) -> bool:
+    return bool(settings.network.fires_once and settings.training.margin)
+
+
+_SINGLE_SPIKES: Conditions = {"network.refractory": _one_spike_and_one_target}
+_ONLY_HEBBIAN: Conditions = {"learning.non_hebbian": 0}
 
 
 class Readings(Settings):
     non_hebbian_count: Literal["each", "once"] = setting(
-        "each", "Apply a for each missing or extra spike, as in the paper, or once for any number."
+        "each",
+        "Apply a for each missing or extra spike, as in the paper, or once for any number.",
+        unused_if=_ONLY_HEBBIAN | _SINGLE_SPIKES,
     )
     non_hebbian_synapses: Literal["all", "active"] = setting(
-        "all", "Apply a to all synapses, as in the paper, or to those whose sender fired."
+        "all",
+        "Apply a to all synapses, as in the paper, or to those whose sender fired.",
+        unused_if=_ONLY_HEBBIAN,
     )
     pairing: Literal["all", "nearest"] = setting(
         "all",
         "Pair an arrival with all target and output spikes, as in the paper, or with the nearest "
         "of each.",
+        unused_if=_SINGLE_SPIKES,
     )
 
     def departures(self) -> dict[str, bool]:

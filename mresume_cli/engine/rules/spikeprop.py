@@ -26,6 +26,7 @@ from mresume_cli.engine.compiled import synapses
 from mresume_cli.engine.compiled.circuit import Circuit, sort_layer, spikes_of, train_of
 from mresume_cli.engine.compiled.kernels import Constants, inline
 from mresume_cli.engine.compiled.synapses import before, fill, of_layer, per_neuron, tabulated
+from mresume_cli.engine.conditions import NO_HIDDEN_LAYER
 from mresume_cli.engine.distance import first_step
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules.contract import HIDDEN_RATE, LearningRule
@@ -48,7 +49,7 @@ class SpikeProp(LearningRule):
     min_slope: float = setting(
         0.1, "Floor under the slope of the potential at a spike.", unit="1/ms", gt=0
     )
-    hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0)
+    hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0, unused_if=NO_HIDDEN_LAYER)
     silent_output: Literal["ignored", "late"] = setting(
         "ignored", "A silent output passes no error, or counts as firing as the window ends."
     )
@@ -58,10 +59,19 @@ class SpikeProp(LearningRule):
         "initial weights' size.",
     )
     batch: int = setting(
-        8, "With `rmsprop`: updates summed into one step.", unit="patterns", ge=1, le=10**6
+        8,
+        "With `rmsprop`: updates summed into one step.",
+        unit="patterns",
+        ge=1,
+        le=10**6,
+        unused_if={"learning.optimiser": "plain"},
     )
     centring: float = setting(
-        0.85, "With `rmsprop`: how much of what a neuron's changes share is removed.", ge=0, le=1
+        0.85,
+        "With `rmsprop`: how much of what a neuron's changes share is removed.",
+        ge=0,
+        le=1,
+        unused_if={"learning.optimiser": "plain"},
     )
 
     scratch = ("eps", "eps_slope", "fired_at", "dE_dt")

@@ -2,16 +2,27 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
 
+from mresume_cli.engine.conditions import NO_HIDDEN_LAYER, Conditions, other_than
 from mresume_cli.engine.settings import Settings, setting
 
 _LARGEST = 10**9  # far beyond any use, and far from overflow
 
 Divisor = Literal["sub_connections", "fan_in", "activity", "potential", "fluctuation"]
+
+_SHIFTING = ("potential", "fluctuation")  # they keep only the shape of the draws
+
+
+def _not_divided_by(*divisors: Divisor) -> Conditions:
+    return other_than("weights.divide_by", *divisors)
+
+
+def _range_is_lost(settings: Any) -> bool:
+    return settings.weights.divide_by in _SHIFTING and not settings.task.uses_drawn_weights
 
 
 class InitialWeights(Settings):
@@ -21,12 +32,23 @@ class InitialWeights(Settings):
     array([0.5, 0.5])
     """
 
-    low: float = setting(-0.2, "Lower end of the uniform draw.", ge=-_LARGEST)
-    high: float = setting(0.8, "Upper end of the uniform draw.", le=_LARGEST)
+    low: float = setting(
+        -0.2,
+        "Lower end of the uniform draw.",
+        ge=-_LARGEST,
+        unused_if={"weights.divide_by": _range_is_lost},
+    )
+    high: float = setting(
+        0.8,
+        "Upper end of the uniform draw.",
+        le=_LARGEST,
+        unused_if={"weights.divide_by": _range_is_lost},
+    )
     drawn_per: Literal["sub_connection", "connection"] = setting(
         "sub_connection",
         "Draw each sub-connection's weight on its own, or, as the paper's configs do, draw one "
         "weight for a connection and give it to all of its sub-connections.",
+        unused_if={"network.sub_connections": 1},
     )
     divide_by: Divisor = setting(
         "sub_connections",
@@ -36,7 +58,11 @@ class InitialWeights(Settings):
         "`fluctuation` to give the means and spreads.",
     )
     hidden_gain: float = setting(
-        1.0, "Multiplies the weights into hidden layers.", gt=0, le=_LARGEST
+        1.0,
+        "Multiplies the weights into hidden layers.",
+        gt=0,
+        le=_LARGEST,
+        unused_if=NO_HIDDEN_LAYER,
     )
     output_gain: float = setting(
         1.0, "Multiplies the weights into the output layer.", gt=0, le=_LARGEST
@@ -46,6 +72,7 @@ class InitialWeights(Settings):
         "With `activity`, the mean count wanted of a hidden neuron. Outputs aim at their targets'.",
         unit="spikes",
         gt=0,
+        unused_if=NO_HIDDEN_LAYER | _not_divided_by("activity"),
     )
     hidden_latency: float = setting(
         7.0,
@@ -53,6 +80,7 @@ class InitialWeights(Settings):
         "mean time of its input.",
         unit="ms",
         gt=0,
+        unused_if=NO_HIDDEN_LAYER | _not_divided_by("potential"),
     )
     hidden_mean: float = setting(
         0,
@@ -60,6 +88,7 @@ class InitialWeights(Settings):
         unit="thresholds",
         ge=-_LARGEST,
         le=_LARGEST,
+        unused_if=NO_HIDDEN_LAYER | _not_divided_by("fluctuation"),
     )
     hidden_spread: float = setting(
         0.5,
@@ -68,13 +97,30 @@ class InitialWeights(Settings):
         unit="thresholds",
         ge=0,
         le=_LARGEST,
+        unused_if=NO_HIDDEN_LAYER | _not_divided_by(*_SHIFTING),
     )
-    output_latency: float = setting(7.0, "The same latency for an output.", unit="ms", gt=0)
+    output_latency: float = setting(
+        7.0,
+        "The same latency for an output.",
+        unit="ms",
+        gt=0,
+        unused_if=_not_divided_by("potential"),
+    )
     output_mean: float = setting(
-        0.6, "The same mean for an output.", unit="thresholds", ge=-_LARGEST, le=_LARGEST
+        0.6,
+        "The same mean for an output.",
+        unit="thresholds",
+        ge=-_LARGEST,
+        le=_LARGEST,
+        unused_if=_not_divided_by("fluctuation"),
     )
     output_spread: float = setting(
-        0.02, "The same spread for an output.", unit="thresholds", ge=0, le=_LARGEST
+        0.02,
+        "The same spread for an output.",
+        unit="thresholds",
+        ge=0,
+        le=_LARGEST,
+        unused_if=_not_divided_by(*_SHIFTING),
     )
 
     @model_validator(mode="after")

@@ -9,6 +9,7 @@ import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit
 from mresume_cli.engine.compiled.kernels import as_random_stream, constants_of
+from mresume_cli.engine.conditions import NO_HIDDEN_LEARNING, WITH_A_MARGIN, other_than
 from mresume_cli.engine.distance import Distance
 from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.responses import summed_responses
@@ -48,7 +49,9 @@ class Training(Settings):
         0.2, "Convergence needs an error no larger than this; null for no bound.", ge=0
     )
     error_over: Literal["sum", "mean"] = setting(
-        "sum", "Whether `max_error` bounds the sum or the mean over the patterns."
+        "sum",
+        "Whether `max_error` bounds the sum or the mean over the patterns.",
+        unused_if={"training.max_error": None},
     )
     min_accuracy: float = setting(
         0, "Convergence also needs this share classified correctly.", unit="%", ge=0, le=100
@@ -57,14 +60,21 @@ class Training(Settings):
         "van_rossum",
         "The error of a response: the van Rossum D²; half the squared lateness of the first spike "
         "in ms², as in SpikeProp; or half the squared difference in the number of spikes.",
+        unused_if=WITH_A_MARGIN,
     )
     tau_c: float = setting(
-        10.0, "Time constant of the van Rossum distance.", unit="ms", symbol="τ_c", gt=0
+        10.0,
+        "Time constant of the van Rossum distance.",
+        unit="ms",
+        symbol="τ_c",
+        gt=0,
+        unused_if=other_than("training.error", "van_rossum") | WITH_A_MARGIN,
     )
     measured: Literal["after", "during"] = setting(
         "after",
         "Take error and accuracy in a pass of their own after each iteration, or during its "
         "presentations, while the weights change.",
+        unused_if=other_than("training.validation", 0),
     )
     input_jitter: float = setting(
         0, "Standard deviation of the shift of each input spike.", unit="ms", ge=0
@@ -77,13 +87,18 @@ class Training(Settings):
         le=1,
     )
     target_jitter: float = setting(
-        0, "Standard deviation of the shift of each target spike.", unit="ms", ge=0
+        0,
+        "Standard deviation of the shift of each target spike.",
+        unit="ms",
+        ge=0,
+        unused_if=WITH_A_MARGIN,
     )
     noisy_patterns: int = setting(
         0,
         "If not 0, `min_accuracy` applies to this many freshly jittered patterns.",
         ge=0,
         le=MAX_NOISY_PATTERNS,
+        unused_if={"training.min_accuracy": 0},
     )
     decay: float | None = setting(
         None,
@@ -110,11 +125,14 @@ class Training(Settings):
         "With `validation`: stop when that error has not fallen for this long.",
         unit="iterations",
         ge=1,
+        unused_if={"training.validation": 0},
     )
     relative_hidden_rate: bool = setting(
         False,
         "Scale ReSuMe's `hidden_rate` once, to suit the number of training patterns, their spike "
         "counts and the initial weights.",
+        unused_if=NO_HIDDEN_LEARNING
+        | {"learning.rule": lambda settings: not settings.learning.has_relative_hidden_rate},
     )
 
     def metric(self, net: Circuit) -> Metric:

@@ -13,8 +13,11 @@ from pydantic import model_validator
 from mresume_cli.engine.compiled.circuit import Circuit, spikes_of
 from mresume_cli.engine.compiled.kernels import Constants, constants_of, inline, kernel
 from mresume_cli.engine.compiled.synapses import fill, of_layer, per_neuron, scale_by_sign
+from mresume_cli.engine.conditions import NO_HIDDEN_LAYER
 from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import NEURON
+
+_NO_SCALING = {"scaling.factor": 0}
 
 
 class Scaling(Settings):
@@ -28,13 +31,28 @@ class Scaling(Settings):
         0.005, "Size of one scaling step; 0 switches scaling off.", symbol="f", ge=0, lt=1
     )
     hidden_min: float = setting(
-        1, "A hidden neuron with fewer is scaled up.", unit="spikes", symbol="r_min", ge=0
+        1,
+        "A hidden neuron with fewer is scaled up.",
+        unit="spikes",
+        symbol="r_min",
+        ge=0,
+        unused_if=_NO_SCALING | NO_HIDDEN_LAYER,
     )
     hidden_max: float | None = setting(
-        5, "One with more is scaled down; null for no bound.", unit="spikes", symbol="r_max", ge=0
+        5,
+        "One with more is scaled down; null for no bound.",
+        unit="spikes",
+        symbol="r_max",
+        ge=0,
+        unused_if=_NO_SCALING | NO_HIDDEN_LAYER,
     )
     output_min: float = setting(
-        0, "An output neuron with fewer is scaled up.", unit="spikes", symbol="r_min", ge=0
+        0,
+        "An output neuron with fewer is scaled up.",
+        unit="spikes",
+        symbol="r_min",
+        ge=0,
+        unused_if=_NO_SCALING,
     )
     output_max: float | None = setting(
         None,
@@ -42,11 +60,13 @@ class Scaling(Settings):
         unit="spikes",
         symbol="r_max",
         ge=0,
+        unused_if=_NO_SCALING,
     )
     every: Literal["presentation", "iteration"] = setting(
         "presentation",
         "Scale after each pattern's update, by its spike counts, or once after the iteration, "
         "by the mean counts over its patterns.",
+        unused_if=_NO_SCALING,
     )
 
     @model_validator(mode="after")

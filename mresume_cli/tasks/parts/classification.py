@@ -65,7 +65,11 @@ class Classification(Task):
     test_fraction: float = setting(
         0.25, "Share of the samples held out, drawn afresh in each trial.", ge=0, lt=1
     )
-    stratified: bool = setting(False, "Hold out the same share of each class, as nearly as can be.")
+    stratified: bool = setting(
+        False,
+        "Hold out the same share of each class, as nearly as can be.",
+        unused_if={"task.test_fraction": 0},
+    )
 
     # On users' own data a trial that missed the stopping rule still gives a usable network.
     successful_only: ClassVar[bool] = False

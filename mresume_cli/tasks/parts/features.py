@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mresume_cli.data.features.reading import FeatureTable
+from mresume_cli.engine.conditions import WITH_A_MARGIN
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns, to_spikes
 from mresume_cli.engine.streams import Streams
@@ -59,12 +60,19 @@ class FeatureTask(Classification):
         "latency", "One input per feature, firing later for larger values, or Gaussian fields."
     )
     span: float = setting(_USUAL_SPAN, "Input spikes fall between 0 and this.", unit="ms", gt=0)
-    fields: int = setting(12, "Receptive fields for each feature.", ge=3, le=1000)
+    fields: int = setting(
+        12,
+        "Receptive fields for each feature.",
+        ge=3,
+        le=1000,
+        unused_if={"task.coding": "latency"},
+    )
     deviations: float | None = setting(
         None,
         "A feature's range ends this many standard deviations from its mean, if its values go "
         "further; null for no bound.",
         gt=0,
+        unused_if={"task.coding": lambda settings: settings.task.has_fixed_ranges()},
     )
     reference: bool = setting(False, "Add an input that always fires at 0 ms.")
     outputs: Literal["single", "per_class"] = setting(
@@ -72,11 +80,19 @@ class FeatureTask(Classification):
         "One output whose spike time tells the class, or one per class, early for its own class "
         "and one `target_step` later for the others.",
     )
-    first_target: float = setting(10, "The earliest fixed target.", unit="ms", ge=0)
-    target_step: float = setting(4, "From one fixed target to the next.", unit="ms", gt=0)
+    first_target: float = setting(
+        10, "The earliest fixed target.", unit="ms", ge=0, unused_if=WITH_A_MARGIN
+    )
+    target_step: float = setting(
+        4, "From one fixed target to the next.", unit="ms", gt=0, unused_if=WITH_A_MARGIN
+    )
 
     def table(self) -> Samples:
         raise NotImplementedError
+
+    def has_fixed_ranges(self) -> bool:
+        """Whether the features' ranges are known beforehand, and not taken from the samples."""
+        return False
 
     def ranges(self, training_values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         low, high = training_values.min(axis=0), training_values.max(axis=0)

@@ -11,6 +11,7 @@ from pydantic import PrivateAttr
 
 from mresume_cli.data.keys import SpikeKeys
 from mresume_cli.data.spikes.reading import Events, SpikeSet
+from mresume_cli.engine.conditions import WITH_A_MARGIN
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
@@ -45,6 +46,8 @@ class SpikeData(SpikeKeys, Classification):
         "With labels and fixed targets: spikes that a class's output should spread over a pattern.",
         ge=1,
         le=1000,
+        unused_if=WITH_A_MARGIN
+        | {"task.file": lambda settings: not settings.task.supports_margin_targets()},
     )
 
     _data: SpikeSet = PrivateAttr()

@@ -60,6 +60,11 @@ def one_of(choices: Sequence[type[Settings]], tag: str) -> Any:
     return Annotated[Union[*members], Discriminator(pick)]
 
 
+def _never_recovers_above_threshold(settings: Any) -> bool:
+    shape = settings.network
+    return bool(shape.fires_once or (not shape.refractory and shape.firing == "crossing"))
+
+
 class NetworkShape(Settings):
     """Layers, connections and the time grid."""
 
@@ -70,7 +75,13 @@ class NetworkShape(Settings):
     )
     sub_connections: int = setting(12, "Delayed synapses in each connection.", symbol="m", ge=1)
     first_delay: float = setting(0, "Delay of the first sub-connection.", unit="ms", ge=0)
-    delay_step: float = setting(1, "Added delay of each further one.", unit="ms", ge=0)
+    delay_step: float = setting(
+        1,
+        "Added delay of each further one.",
+        unit="ms",
+        ge=0,
+        unused_if={"network.sub_connections": 1},
+    )
     dt: float = setting(0.1, "Time step.", unit="ms", gt=0)
     duration: float | None = setting(
         30, "The simulated window; null lets a task on your own data choose.", unit="ms", gt=0
@@ -80,6 +91,10 @@ class NetworkShape(Settings):
         "crossing_or_recovery",
         "A neuron fires on crossing threshold from below, and also when its refractory period "
         "ends above it; on crossing only; or on every step above it that is not refractory.",
+        unused_if={
+            "network.refractory": _never_recovers_above_threshold,
+            "neuron.model": lambda settings: settings.neuron.resets_below_threshold,
+        },
     )
     spike_lag: int = setting(
         0,
@@ -100,6 +115,11 @@ class NetworkShape(Settings):
     def window(self) -> float:
         assert self.duration is not None, "the config loader fills in the duration"
         return self.duration
+
+    @property
+    def fires_once(self) -> bool:
+        """Whether a neuron is refractory from its first spike to the end of the window."""
+        return self.refractory >= self.window
 
     @property
     def steps(self) -> int:
