@@ -14,7 +14,8 @@ _LARGEST = 10**9  # far beyond any use, and far from overflow
 
 Divisor = Literal["sub_connections", "fan_in", "activity", "potential", "fluctuation"]
 
-_SHIFTING = ("potential", "fluctuation")  # they keep only the shape of the draws
+# These keep only the shape of the draws.
+_SHIFTING: tuple[Divisor, ...] = ("potential", "fluctuation")
 
 
 def _not_divided_by(*divisors: Divisor) -> Conditions:
