@@ -8,7 +8,7 @@ import sys
 import click
 
 from mresume_cli import __version__
-from mresume_cli.cli import experiments, inspection, interrupts, own_data, reproduction
+from mresume_cli.cli import experiments, inspection, interrupts, listings, own_data, reproduction
 from mresume_cli.errors import InputError, RunError
 
 FAILED, BAD_INPUT = 1, 2
@@ -24,6 +24,8 @@ def cli() -> None:
       mresume run xor_aplus                              Table 2a
       mresume sweep xor --vary network.hidden=2:10:2     change a parameter
       mresume train flowers.csv --out flowers            your own data
+      mresume list                                       the bundled experiments
+      mresume keys network                               what can be changed
 
     Tables go to stdout, and all else to stderr. Exit codes: 0 done, 2 bad input, 130 interrupted,
     1 anything else.
@@ -32,6 +34,7 @@ def cli() -> None:
 
 for _command in (
     *experiments.COMMANDS,
+    *listings.COMMANDS,
     reproduction.reproduce,
     inspection.inspect,
     *own_data.COMMANDS,

@@ -96,23 +96,4 @@ def report(folder: Path, style: str) -> None:
         click.echo(formats.render(style, table, table), nl=False)
 
 
-@click.command("list")
-def list_configs() -> None:
-    """List the bundled configs."""
-    from mresume_cli.experiment.config_files import bundled_titles
-    from mresume_cli.report.formats import Table, to_markdown
-
-    table = Table(["Config", "What it runs"], list(bundled_titles().items()))
-    click.echo(to_markdown(table), nl=False)
-
-
-@click.command()
-@options.plugins
-def keys() -> None:
-    """List every config key with its meaning, unit, default and symbol."""
-    from mresume_cli.report import listings
-
-    click.echo(listings.key_reference(), nl=False)
-
-
-COMMANDS = (run, sweep, report, list_configs, keys)
+COMMANDS = (run, sweep, report)

@@ -1,30 +1,47 @@
-"""The reference of config keys, generated from the schema and the configs of defaults."""
+"""The reference of config keys, generated from the schema and the presets."""
 
 import json
-from collections.abc import Iterator, Mapping
-from typing import Any, Literal, get_args, get_origin
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-from mresume_cli.experiment.schema import SECTIONS, TAGS, Config
-from mresume_cli.experiment.values import Values
+from mresume_cli.errors import InputError
+from mresume_cli.experiment.presets import PRESETS, written_values
+from mresume_cli.experiment.schema import KEYS, SECTIONS, TAGS, Config, unknown_key
+
+
+class KeyEntry(NamedTuple):
+    """What the reference says of one key. Code in the texts is between backticks."""
+
+    key: str
+    owners: list[str]  # the tasks, neuron models or rules that have it, in such a section
+    meaning: str
+    unit: str
+    symbol: str
+    default: str
+    in_presets: str
 
 
 def _code(value: Any) -> str:
     return "`" + json.dumps(value, default=str).strip('"') + "`"
 
 
-def _described(field: FieldInfo) -> dict[str, str]:
+def _described(field: FieldInfo) -> tuple[str, str, str, str]:
+    """Its meaning, unit, symbol and default."""
     extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     kinds = [field.annotation, *get_args(field.annotation)]
     values = [f"`{c}`" for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)]
+    meaning = field.description or ""
+    if len(values) > 1:
+        meaning += f" Values: {', '.join(values)}."
     default = field.get_default(call_default_factory=True)
-    return {
-        "Meaning": (field.description or "") + f" Values: {', '.join(values)}." * (len(values) > 1),
-        "Unit": str(extra.get("unit", "")),
-        "Symbol": str(extra.get("symbol", "")),
-        "Default": "required" if field.is_required() else _code(default),
-    }
+    return (
+        meaning,
+        str(extra.get("unit", "")),
+        str(extra.get("symbol", "")),
+        "required" if field.is_required() else _code(default),
+    )
 
 
 def _grouped(texts: Mapping[str, str], always_named: bool = False) -> str:
@@ -35,16 +52,43 @@ def _grouped(texts: Mapping[str, str], always_named: bool = False) -> str:
     return "; ".join(f"{text} ({', '.join(owners)})" for text, owners in names.items() if text)
 
 
-def key_rows(section: str, configs: Mapping[str, Values]) -> Iterator[dict[str, str]]:
-    """A row for each key of a section, or of the top level if `section` is empty."""
+def entry_of(key: str) -> KeyEntry:
+    section, _, name = key.rpartition(".")
     models = SECTIONS.get(section, {"": Config})
-    for name in dict.fromkeys(name for model in models.values() for name in model.model_fields):
-        if name == TAGS.get(section) or (not section and name in SECTIONS):
-            continue
-        key = f"{section}.{name}".lstrip(".")
-        owners = [choice for choice, model in models.items() if name in model.model_fields]
-        cells = {choice: _described(models[choice].model_fields[name]) for choice in owners}
-        row = {"Key": f"`{key}`"} | ({"For": ", ".join(owners)} if section in TAGS else {})
-        row |= {head: _grouped({c: cells[c][head] for c in owners}) for head in cells[owners[0]]}
-        stated = {config: _code(v[key].plain()) for config, v in configs.items() if key in v}
-        yield row | {"Default on data": _grouped(stated, always_named=True)}
+    owners = [choice for choice, model in models.items() if name in model.model_fields]
+    described = [_described(models[owner].model_fields[name]) for owner in owners]
+    meaning, unit, symbol, default = (
+        _grouped(dict(zip(owners, texts, strict=True))) for texts in zip(*described, strict=True)
+    )
+    presets = {preset: written_values(preset) for preset in sorted(PRESETS)}
+    given = {preset: _code(own[key].plain()) for preset, own in presets.items() if key in own}
+    in_presets = _grouped(given, always_named=True)
+    return KeyEntry(key, list(filter(None, owners)), meaning, unit, symbol, default, in_presets)
+
+
+def choices_of(section: str) -> dict[str, str]:
+    """Each task, neuron model or rule, with what it is. The first is the default."""
+    about = {}
+    for choice, model in SECTIONS[section].items():
+        first_line = (model.__doc__ or "").split("\n")[0]
+        parts = [model.model_fields[TAGS[section]].description, first_line]
+        about[choice] = " ".join(filter(None, parts))
+    return about
+
+
+def keys_matching(word: str) -> list[str]:
+    """The keys of the section `word`; or that key; or all that mention it."""
+    word = word.strip().lower()
+    if (section := word.removesuffix(".")) in SECTIONS:
+        return [key for key in KEYS if key.startswith(f"{section}.")]
+    if "." in word and word in KEYS:
+        return [word]
+
+    def mentions(key: str) -> bool:
+        entry = entry_of(key)
+        texts = [key, entry.meaning, entry.symbol]
+        return word in entry.owners or any(word in text.lower() for text in texts)
+
+    if found := list(filter(mentions, KEYS)):
+        return found
+    raise InputError(f"{word}: {unknown_key(word)}\nThe sections are {', '.join(SECTIONS)}.")

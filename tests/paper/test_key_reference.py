@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from mresume_cli.experiment.config_files import bundled_configs
 from mresume_cli.experiment.schema import KEYS, TAGS, dotted
 
 TAG_KEYS = {f"{section}.{tag}" for section, tag in TAGS.items()}
@@ -45,3 +46,31 @@ def test_the_defaults_shown_are_those_that_a_table_gets(mresume, flags, config):
         )
         value = shown if isinstance(used[key], str) else json.loads(shown)
         assert used[key] in (value, [value]), key
+
+
+def shown_keys(text):
+    return {line.split()[0] for line in text.splitlines() if line[:1].islower()} & set(KEYS)
+
+
+def test_a_word_picks_a_section_a_key_or_all_that_mention_it(mresume):
+    section = {key for key in KEYS if key.startswith("scaling.")}
+    assert shown_keys(mresume("keys scaling").out) == section
+    assert shown_keys(mresume("keys neuron.tau").out) == {"neuron.tau"}
+    jitters = shown_keys(mresume("keys JITTER").out)
+    assert {"training.input_jitter", "task.test_jitters", "training.noisy_patterns"} <= jitters
+    assert "seed" not in jitters and "learning.kappa" in shown_keys(mresume("keys filt").out)
+    rate = " ".join(mresume("keys learning.rate").out.split())
+    assert "Default: 1.0 (resume); 0.05 (filt)" in rate and "16 (spike_targets)" in rate
+    missing = mresume("keys treshold")
+    assert (missing.code, "did you mean neuron.threshold?" in missing.err) == (2, True)
+
+
+@pytest.mark.parametrize("columns", [60, 80])
+def test_the_lists_name_everything_and_fit_a_terminal(mresume, monkeypatch, columns):
+    monkeypatch.setenv("COLUMNS", str(columns))
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    configs, keys = mresume("list").out, mresume("keys").out
+    assert set(bundled_configs()) <= set(configs.split()) and shown_keys(keys) == set(KEYS)
+    assert re.search(r"(?m)^  (\w+)", configs)[1] == "xor_aplus"
+    for text in (configs, keys):
+        assert max(map(len, text.splitlines())) <= columns and not set("`\\") & set(text)
