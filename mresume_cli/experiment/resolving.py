@@ -54,8 +54,8 @@ class Resolver:
         self._named_need = PRESETS.get(bundled or "")
         self._is_for_the_paper = False
         if bundled:
-            its_values = read_config(bundled_configs()[bundled], []).values
-            self._is_for_the_paper = not class_in(its_values, "task").needs()
+            its_task = class_in(read_config(bundled_configs()[bundled], []).values, "task")
+            self._is_for_the_paper = its_task is not None and not its_task.needs()
 
     def _need_of(self, task: Task | type[Task]) -> Need | None:
         if self._is_for_the_paper and task.draws_target_trains():

@@ -8,11 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from mresume_cli.errors import InputError
+from mresume_cli.experiment import same_network
 from mresume_cli.experiment.earlier_defaults import kept_by_folder
 from mresume_cli.experiment.extending import Draft
 from mresume_cli.experiment.fixed_targets import with_implied_targets
 from mresume_cli.experiment.resolving import Resolved, Resolver
-from mresume_cli.experiment.same_network import network_of
 from mresume_cli.experiment.schema import CHOICES, DATA_PATHS, TAGS, TEXT_KEYS, Config, flat_values
 from mresume_cli.experiment.sweep import VARIANT, Link, Sweep
 from mresume_cli.experiment.validation import warn_of_unused_keys
@@ -127,7 +127,7 @@ def resolve_rows(
     sweep = draft.sweep
     varied_anywhere = {*sweep.links, *(key for each in sweep.all_changes() for key in each)}
     rows = with_implied_targets(list(_stated_rows(draft, model)), resolver)
-    first: Config | None = None
+    earlier: list[Config] = []
 
     def resolve(values: Values, found: list[str]) -> Resolved | None:
         return resolver.resolve(_follow_links(values, sweep.links, resolver), found)
@@ -136,20 +136,23 @@ def resolve_rows(
         zip(rows, sweep.points(), strict=True)
     ):
         varied = list(dict.fromkeys([*sweep.changes_of(variant), *swept, *sweep.links]))
-        if first and "same_network" in stated and stated["same_network"].value is True:
-            stated = network_of(first, stated, varied_anywhere) | stated
+        shares = earlier and "same_network" in stated and stated["same_network"].value is True
+        if shares:
+            stated = same_network.shared_network(earlier, stated, varied_anywhere) | stated
         found: list[str] = []
         resolved = resolve(stated, found)
         if resolved and row < len(stored):
             kept = kept_by_folder(stored[row], resolved, draft, varied)
             resolved = resolve(stated | kept, found) if kept else resolved
+        if shares and any("window" in problem for problem in found):
+            found.append(same_network.ADVICE)
         problems += [problem for problem in dict.fromkeys(found) if problem not in problems]
         if len(problems) > MAX_PROBLEMS_SHOWN:
             return
         if not resolved:
             continue
         config = resolved.config
-        first = first or config
+        earlier.append(config)
         warn_of_unused_keys(resolved.values, config)
         if row == 1 and config.same_network and config.row_seeds == "own":
             logger.warning(

@@ -1,6 +1,7 @@
 """What the rows of a sweep take from the first, with `same_network: true`."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
+from typing import Any
 
 from mresume_cli.experiment.python_values import as_nodes
 from mresume_cli.experiment.schema import Config, flat_values
@@ -10,17 +11,25 @@ _SHARED = ("network.", "weights.", "training.max_iterations")
 # How features become spikes decides the size of the input layer.
 _CODING = ("task.coding", "task.fields", "task.deviations", "task.reference", "task.outputs")
 
+ADVICE = (
+    "same_network: every row has the first row's network and window. Put the row with the longest "
+    "patterns first, or set network.duration."
+)
 
-def network_of(first: Config, stated: Values, varied: Container[str]) -> Values:
-    """The values of the `first` row that a row with the `stated` keys shares."""
-    prefixes = list(_SHARED)
-    if choice_in(stated, "neuron") == first.neuron.model:  # another's threshold has another scale
-        prefixes.append("neuron.")
+
+def _values_of(config: Config, prefixes: tuple[str, ...]) -> dict[str, Any]:
+    return {key: value for key, value in flat_values(config).items() if key.startswith(prefixes)}
+
+
+def shared_network(earlier: Sequence[Config], stated: Values, varied: Container[str]) -> Values:
+    """What a row with the `stated` keys takes from the `earlier` rows."""
+    first = earlier[0]
+    shared = _values_of(first, _SHARED)
     if choice_in(stated, "task") == first.task.name:
-        prefixes += _CODING
-    shared = {
-        key: value
-        for key, value in flat_values(first).items()
-        if key.startswith(tuple(prefixes)) and key not in varied
-    }
+        shared |= _values_of(first, _CODING)
+    # Another model's keys mean other things, so each model follows the first row that has it.
+    model = choice_in(stated, "neuron")
+    if alike := next((config for config in earlier if config.neuron.model == model), None):
+        shared |= _values_of(alike, ("neuron.",))
+    shared = {key: value for key, value in shared.items() if key not in varied}
     return as_nodes(shared, "same_network", "first row")

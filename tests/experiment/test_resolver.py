@@ -199,6 +199,24 @@ def test_same_network_shares_all_but_what_is_varied():
     assert network(usual) == network(small) | {"network.hidden": [128]}
 
 
+def test_with_same_network_each_neuron_model_follows_its_first_row():
+    vary = {"neuron.model": ["lif", "srm"], "learning.rule": ["resume", "filt"]}
+    keys = {"task.file": "spikes.csv", "training.margin": None}
+    own = rows_of("spikes", keys, vary=vary)
+    same = rows_of("spikes", keys | {"same_network": True}, vary=vary)
+    assert [row["neuron.tau"] for row in own[2:]] == [15, 24]
+    assert [row["neuron.tau"] for row in same[2:]] == [15, 15]
+
+
+def test_a_shared_window_that_is_too_short_is_refused_with_cures():
+    keys, spans = {"same_network": True}, [100, 300]
+    with pytest.raises(InputError, match=r"longest patterns first, or set network\.duration"):
+        rows_of("timing/many", keys, vary={"task.span": spans})
+    reordered = rows_of("timing/many", keys, vary={"task.span": spans[::-1]})
+    given = rows_of("timing/many", keys | {"network.duration": 320}, vary={"task.span": spans})
+    assert {row["network.duration"] for row in reordered + given} == {320}
+
+
 def test_a_saved_models_values_lie_between_the_preset_and_the_user():
     model = {"network": {"hidden": [7], "dt": 1}, "learning": {"rule": "resume", "rate": 3}}
     found = values("timing/many", {"network.dt": 0.25}, model_settings=model)
