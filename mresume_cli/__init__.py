@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from mresume_cli.models.estimator import SpikeTrainClassifier as SpikeTrainClassifier
-    from mresume_cli.models.estimator import SpikingClassifier as SpikingClassifier
+    from mresume_cli.api.estimator import SpikeTrainClassifier as SpikeTrainClassifier
+    from mresume_cli.api.estimator import SpikingClassifier as SpikingClassifier
     from mresume_cli.public import *  # noqa: F403
 
 _ESTIMATORS = ["SpikeTrainClassifier", "SpikingClassifier"]
@@ -21,7 +21,7 @@ def __getattr__(name: str) -> Any:
         with suppress(ImportError):  # `import *` must work without the estimators' extra
             names += [each for each in _ESTIMATORS if __getattr__(each)]
         return names
-    home = "mresume_cli.models.estimator" if name in _ESTIMATORS else "mresume_cli.public"
+    home = "mresume_cli.api.estimator" if name in _ESTIMATORS else "mresume_cli.public"
     if name.startswith("_") or not hasattr(import_module(home), name):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(home), name)

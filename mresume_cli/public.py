@@ -1,5 +1,11 @@
 """The names that `mresume_cli` offers, apart from the estimators, which need an extra."""
 
+from mresume_cli.api.model import Model as Model
+from mresume_cli.api.model import load_model as load_model
+from mresume_cli.api.running import Run as Run
+from mresume_cli.api.running import load_run as load_run
+from mresume_cli.api.running import run as run
+from mresume_cli.api.training import train as train
 from mresume_cli.engine.correlation import correlation as correlation
 from mresume_cli.engine.distance import van_rossum as van_rossum
 from mresume_cli.engine.network import Network as Network
@@ -18,7 +24,6 @@ from mresume_cli.engine.training.initial_weights import InitialWeights as Initia
 from mresume_cli.engine.training.loop import Training as Training
 from mresume_cli.engine.training.scaling import Scaling as Scaling
 from mresume_cli.experiment.plugins import register as register
-from mresume_cli.models.model_file import load_model as load_model
 from mresume_cli.models.trains import read_spikes as read_spikes
 from mresume_cli.tasks.contract import Measure as Measure
 from mresume_cli.tasks.contract import Task as Task

@@ -1,13 +1,13 @@
 """The `mresume` command. Commands import what they need when called, so that help is instant."""
 
 import gc
-import logging
 import os
 import sys
 
 import click
 
 from mresume_cli import __version__
+from mresume_cli.api.notes import printing_notes
 from mresume_cli.cli import experiments, inspection, interrupts, listings, own_data, reproduction
 from mresume_cli.errors import InputError, RunError
 
@@ -42,22 +42,6 @@ for _command in (
     cli.add_command(_command)
 
 
-class _Notes(logging.Handler):
-    """Each note once, on a line of its own above any progress bar."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._said: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        from tqdm import tqdm
-
-        text = "Warning: " * (record.levelno >= logging.WARNING) + record.getMessage()
-        if text not in self._said:
-            self._said.add(text)
-            tqdm.write(text, file=sys.stderr)
-
-
 def _fail(message: object, code: int) -> int:
     for line in str(message).splitlines():
         click.echo(f"Error: {line}", err=True)
@@ -66,11 +50,9 @@ def _fail(message: object, code: int) -> int:
 
 def run_command(arguments: list[str] | None = None) -> int:
     """Run a command line, and return its exit code."""
-    logger, notes = logging.getLogger("mresume"), _Notes()
-    logger.setLevel(logging.INFO)
-    logger.addHandler(notes)
     try:
-        return int(cli.main(arguments, prog_name="mresume", standalone_mode=False) or 0)
+        with printing_notes():
+            return int(cli.main(arguments, prog_name="mresume", standalone_mode=False) or 0)
     except click.ClickException as error:
         error.show()
         return error.exit_code
@@ -82,8 +64,6 @@ def run_command(arguments: list[str] | None = None) -> int:
         return _fail(error, FAILED)
     except MemoryError:
         return _fail("out of memory; try a smaller network or fewer --jobs", FAILED)
-    finally:
-        logger.removeHandler(notes)
 
 
 def main() -> None:

@@ -18,10 +18,14 @@ from mresume_cli.cli import options
 @options.out
 @options.style
 @click.option(
-    "--dry-run", is_flag=True, help="Check everything, show the config and the points, and stop."
+    "--dry-run",
+    is_flag=True,
+    help="Check everything, show each value and where it came from, and stop.",
 )
 @options.plugins
-def run(config: str, out: Path | None, style: str, dry_run: bool, **flags: Any) -> None:
+def run(
+    config: str, sets: tuple[str, ...], out: Path | None, style: str, dry_run: bool, **flags: Any
+) -> None:
     """Run an experiment and print its table.
 
     CONFIG is a YAML file or a name from `mresume list`. Trials are saved as they finish, in
@@ -32,23 +36,17 @@ def run(config: str, out: Path | None, style: str, dry_run: bool, **flags: Any) 
       mresume run xor --trials 500 --set learning.a_minus=0.9
       mresume run table --set task.file=flowers.csv --format csv
     """
-    from mresume_cli.experiment.loading import load_experiment
-    from mresume_cli.report import run_files, summary
-    from mresume_cli.report.dry_run import dry_run as planned
-    from mresume_cli.runner.continuing import stored_defaults
-    from mresume_cli.runner.execution import execute
-    from mresume_cli.runner.run_folder import default_folder
+    from mresume_cli.api import running
 
-    jobs, scheduler = flags.pop("jobs"), flags.pop("scheduler")
-    experiment = load_experiment(config, stored=stored_defaults(out), **flags)
-    folder = out or default_folder(experiment)
     if dry_run:
+        from mresume_cli.report.dry_run import dry_run as planned
+
+        del flags["jobs"], flags["scheduler"]
+        experiment, folder = running.plan(config, settings=sets, out=out or True, **flags)
         click.echo(planned(experiment, str(folder), style), nl=False)
-        return
-    results = execute(experiment, folder, run_files.write_run_files, jobs, scheduler)
-    summary.log_notes(results)
-    click.echo(f"Saved in {folder}", err=True)
-    click.echo(summary.render_summary(results, style), nl=False)
+    else:
+        found = running.run(config, settings=sets, out=out or True, **flags)
+        click.echo(found.table(style), nl=False)
 
 
 @click.command(params=list(run.params))
@@ -67,8 +65,11 @@ def sweep(**arguments: Any) -> None:
       mresume sweep xor --vary network.hidden=3,5,10
       mresume sweep xor --vary learning.a_plus=0.5:2:0.25
     \b
-    A grid, drawn as a heat map:
+    A grid; one of two numeric keys is drawn as a heat map:
       mresume sweep xor --vary network.hidden=3,5 --vary network.sub_connections=8:14:2
+    \b
+    Rules, on one network:
+      mresume sweep timing/many --vary learning.rule=resume,filt --set same_network=true
     \b
     Keys that move together, by a formula or point by point:
       mresume sweep xor --vary learning.a_plus=1,2 --vary learning.a_minus=learning.a_plus/2
@@ -82,12 +83,12 @@ def sweep(**arguments: Any) -> None:
 @options.style
 def report(folder: Path, style: str) -> None:
     """Rebuild the tables and figures of a run or a reproduction, simulating nothing."""
-    from mresume_cli.report import formats, run_files, summary
+    from mresume_cli.report import formats, notes, run_files, summary
     from mresume_cli.runner.manifest import MANIFEST
 
     if (folder / MANIFEST).exists():
         results = run_files.rebuild_run(folder)
-        summary.log_notes(results)
+        notes.log_notes(results)
         click.echo(summary.render_summary(results, style), nl=False)
     else:
         from mresume_cli.paper import suite_folder

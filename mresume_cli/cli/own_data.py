@@ -12,6 +12,13 @@ from mresume_cli.cli import options
 @options.sets
 @options.seed
 @options.out
+@click.option(
+    "--from",
+    "start_from",
+    type=click.Path(path_type=Path),
+    metavar="MODEL",
+    help="Train this model further, with its settings, in place of a new network.",
+)
 @click.option("--overwrite", is_flag=True, help="Replace a model that is already in --out.")
 @options.style
 @options.plugins
@@ -20,34 +27,36 @@ def train(
     sets: tuple[str, ...],
     seed: int | None,
     out: Path | None,
+    start_from: Path | None,
     overwrite: bool,
     style: str,
 ) -> None:
     """Train one network; save it as model.json, with figures of how it learnt.
 
-    A quarter of the data is held out to measure accuracy; --set task.test_fraction=0 uses it all.
+    With class labels, a quarter of the samples is held out to measure accuracy, or the data's own
+    test folder; --set task.test_fraction=0 trains on all. With target trains nothing is held out
+    unless you set task.test_fraction.
+
+    After an interruption, the same command goes on from its last checkpoint.
 
     \b
       mresume train flowers.csv --out flowers
       mresume train flowers.csv --set task.label=species --set 'task.ignore=[collector]'
       mresume train recordings/ --set task.time_unit=s
+      mresume train list.csv
+      mresume train more_flowers.csv --from flowers --out better
     """
-    from mresume_cli.models.model_file import MODEL_FILE
-    from mresume_cli.models.source import load_for_training
-    from mresume_cli.models.training import model_folder, train_model
-    from mresume_cli.report import confusion_figure, run_files, summary
-    from mresume_cli.runner.run_folder import locked
+    from mresume_cli.api import training
 
-    experiment = load_for_training(source, sets, seed)
-    folder = model_folder(experiment, out, overwrite)
-    with locked(folder):
-        results, answers = train_model(experiment, folder)
-        click.echo(f"Saved {folder / MODEL_FILE}", err=True)
-        run_files.write_figures(results, folder)
-        if answers:
-            confusion_figure.draw_confusion(answers, folder / "confusion")
-    summary.log_notes(results)
-    click.echo(summary.render_single_trial(results, style), nl=False)
+    model = training.train(
+        source,
+        settings=sets,
+        seed=seed,
+        start_from=start_from,
+        out=out or True,
+        overwrite=overwrite,
+    )
+    click.echo(model.table(style), nl=False)
 
 
 @click.command()
@@ -72,7 +81,7 @@ def predict(model: Path, data: Path, sets: tuple[str, ...], style: str) -> None:
     from mresume_cli.models import model_file, prediction
     from mresume_cli.report.predictions import render_predictions
 
-    predictions = prediction.predict(model_file.load_model(model), data, sets)
+    predictions = prediction.predict(model_file.read_model(model), data, sets)
     table, score = render_predictions(predictions, style)
     click.echo(table, nl=False)
     if score:
@@ -102,12 +111,9 @@ def export(model: Path, to: str, out: Path, overwrite: bool) -> None:
     \b
       mresume export flowers --to brian2 --out net.py
     """
-    from mresume_cli.models.export import export_to_brian2
-    from mresume_cli.models.model_file import load_model
+    from mresume_cli.api.model import load_model
 
-    loaded = load_model(model)
-    classes = loaded.classes if loaded.distance.margin else []
-    for file in export_to_brian2(loaded.network, out, classes, overwrite):
+    for file in load_model(model).export(out, to=to, overwrite=overwrite):
         click.echo(f"Saved {file}", err=True)
 
 

@@ -1,27 +1,32 @@
 """A trained network with its encoding and classes, saved as JSON."""
 
+import hashlib
 import json
+import logging
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from mresume_cli import __version__
 from mresume_cli.data.keys import FileFormat, SpikeRecipe, TableRecipe
 from mresume_cli.engine.network import Firing, Network
 from mresume_cli.engine.settings import Settings
-from mresume_cli.engine.spikes import to_trains
+from mresume_cli.engine.spikes import Patterns, to_trains
 from mresume_cli.engine.training.loop import Training
 from mresume_cli.errors import InputError, RunError
+from mresume_cli.experiment.plugins import digests, load_installed
 from mresume_cli.experiment.schema import Config
-from mresume_cli.runner.storage import check_schema, read_versioned, write_atomically
+from mresume_cli.runner.storage import check_schema, read_versioned
 from mresume_cli.tasks.contract import Trial
 from mresume_cli.tasks.parts.coding import FeatureCoding, SpikeCoding
 from mresume_cli.tasks.parts.trial_settings import AnyNeuron, one_of
 from mresume_cli.trials.diagnosis import RATE_KEYS
 
-MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 3
+logger = logging.getLogger("mresume")
+
+MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 4
 MODEL_FILE = "model.json"
 _OF_NETWORK = ("dt", "duration", "refractory", "firing", "spike_lag")
 
@@ -33,8 +38,19 @@ else:
     _AnyRecipe = one_of([TableRecipe, SpikeRecipe], "kind")
 
 
+ClassType: TypeAlias = Literal["str", "int", "float", "bool"]
+
+
+class Origin(Settings):
+    """What lies behind a model's weights, over all its trainings."""
+
+    iterations: int = Field(ge=0, le=2**53)  # since its step last began to decay
+    inputs: tuple[str, ...] | None  # a digest of each pattern that it learnt; None if not known
+    neuron_code: dict[str, str]  # a digest of each file, package or class behind a plug-in neuron
+
+
 class _Stored(Settings):
-    """The file, less its format and its `about`, which is for people."""
+    """The file, less its format and its `about`, which only further training needs."""
 
     dt: float
     duration: float
@@ -47,6 +63,8 @@ class _Stored(Settings):
     encoding: _AnyCoding
     recipe: _AnyRecipe | None = None  # since version 2
     untrained_correlation: float | None = None  # on its training data; since version 3
+    origin: Origin | None = None  # since version 4
+    class_type: ClassType = "str"  # since version 4
     classes: list[str]
     targets: list[list[list[float]]]  # [class][output neuron] spike times
     weights: list[list[list[list[float]]]]  # [layer][pre][sub-connection][post]
@@ -59,6 +77,7 @@ class _Stored(Settings):
             raise ValueError("with a margin, each class needs one output")
         if self.weights and len(self.weights[0]) != self.encoding.neurons:
             raise ValueError("the encoding and the weights differ in their number of inputs")
+        typed_classes(self.classes, self.class_type)
         recipe, coding = self.recipe, self.encoding
         inputs = len(coding.low) if isinstance(coding, FeatureCoding) else coding.neurons
         if recipe and (recipe.kind, recipe.inputs) != (coding.kind, inputs):
@@ -74,6 +93,31 @@ class Model(NamedTuple):
     distance: Training  # only its way of finding the answer is used
     recipe: TableRecipe | SpikeRecipe  # how to read a file for it
     untrained_correlation: float | None = None
+    about: Any = None  # the `name`, `result` and resolved `config` of its last training
+    origin: Origin | None = None
+    class_type: ClassType = "str"  # of the labels that a Python caller gave
+
+
+def typed_classes(classes: list[str], class_type: ClassType) -> list[Any]:
+    """The classes as the labels that they were made from."""
+    if class_type == "bool":
+        return [name == "True" for name in classes]
+    return list(map({"str": str, "int": int, "float": float}[class_type], classes))
+
+
+def part_of_about(model: Model, name: str) -> dict[str, Any]:
+    """Its `result` or its `config`; nothing if a user has edited that away."""
+    part = model.about.get(name) if isinstance(model.about, dict) else None
+    return part if isinstance(part, dict) else {}
+
+
+def input_digests(patterns: Patterns) -> list[str]:
+    inputs = map(patterns.inputs.at, range(len(patterns.labels)))
+    return [hashlib.sha256(spikes.astype("<i4").tobytes()).hexdigest()[:12] for spikes in inputs]
+
+
+def _neuron_code(network: Network) -> dict[str, str]:
+    return {Path(place).name: code for place, code in digests([type(network.neuron)]).items()}
 
 
 def _implied_recipe(coding: FeatureCoding | SpikeCoding) -> TableRecipe | SpikeRecipe:
@@ -92,7 +136,8 @@ def _implied_recipe(coding: FeatureCoding | SpikeCoding) -> TableRecipe | SpikeR
     )
 
 
-def model_of(config: Config, trial: Trial) -> Model:
+def model_of(config: Config, trial: Trial, name: str = "") -> Model:
+    """The model that a trial of the config `name` has trained."""
     network, targets = trial.network, trial.trial_data.train.targets
     classes = trial.trial_data.classes or [str(label) for label in range(len(targets.start) - 1)]
     coding: Any = trial.trial_data.coding or SpikeCoding(
@@ -104,17 +149,29 @@ def model_of(config: Config, trial: Trial) -> Model:
     ]
     recipe = data.recipe if (data := config.task.data()) else _implied_recipe(coding)
     untrained = trial.record.get("untrained_correlation")
-    return Model(network, coding, classes, times, config.training, recipe, untrained)
+    about = {
+        "mresume": __version__,
+        "name": name,
+        "result": trial.record,
+        "config": config.model_dump(mode="json"),
+    }
+    origin = Origin(
+        iterations=trial.record["iterations"],
+        inputs=tuple(sorted(set(input_digests(trial.trial_data.train)))),
+        neuron_code=_neuron_code(network),
+    )
+    return Model(network, coding, classes, times, config.training, recipe, untrained, about, origin)
 
 
-def save_model(path: Path, model: Model, about: dict[str, Any]) -> None:
+def model_text(model: Model) -> str:
+    """The content of `model.json`."""
     network = model.network
     if not all(np.isfinite(weights).all() for weights in network.weights):
         raise RunError(f"the weights overflowed; lower {RATE_KEYS} or scaling.factor")
     content = {
         "format": MODEL_FORMAT,
         "format_version": MODEL_FORMAT_VERSION,
-        "about": {"mresume": __version__, **about},
+        "about": model.about,
         **{name: getattr(network, name) for name in _OF_NETWORK},
         "delays": network.delays.tolist(),
         "neuron": network.neuron.model_dump(),
@@ -122,12 +179,14 @@ def save_model(path: Path, model: Model, about: dict[str, Any]) -> None:
         "encoding": model.encoding.model_dump(),
         "recipe": model.recipe.model_dump(),
         "untrained_correlation": model.untrained_correlation,
+        "origin": model.origin and model.origin.model_dump(),
+        "class_type": model.class_type,
         "classes": model.classes,
         "targets": model.targets,
         "weights": [weights.tolist() for weights in network.weights],
     }
     lines = (f" {json.dumps(k)}: {json.dumps(v, ensure_ascii=False)}" for k, v in content.items())
-    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def _with_tuples(value: Any) -> Any:
@@ -137,21 +196,22 @@ def _with_tuples(value: Any) -> Any:
     return tuple(value) if isinstance(value, list) else value
 
 
-def load_model(path: Path | str) -> Model:
-    """Load a model from `path`: its file, or the folder that `mresume train` wrote.
+def _warn_of_other_code(path: Path, model: Model) -> None:
+    """The weights suit the neuron that they were trained with."""
+    then, now = model.origin.neuron_code if model.origin else {}, _neuron_code(model.network)
+    edited = [name for name, code in then.items() if now.get(name, code) != code]
+    if edited or (then and set(then.values()).isdisjoint(now.values())):
+        logger.warning(
+            f"{path}: the code of its neuron {model.network.neuron.model!r} has changed since it "
+            f"was trained ({', '.join(edited or now)}), so its answers may differ."
+        )
 
-    Returns a tuple with the trained `network`, the names of its `classes`, their `targets`, the
-    `encoding` of its inputs and the `recipe` by which its data were read.
 
-    >>> from mresume_cli.cli import run_command
-    >>> arguments = "train xor --out model --set training.max_iterations=1"
-    >>> run_command(arguments.split())  # doctest: +ELLIPSIS
-    |...
-    >>> load_model("model").network.sizes
-    [3, 5, 1]
-    """
-    path = Path(path, MODEL_FILE) if Path(path).is_dir() else Path(path)
+def read_model(path: Path) -> Model:
+    """`path` is the model's file, or its folder."""
+    path = path / MODEL_FILE if path.is_dir() else path
     content = read_versioned(path, MODEL_FORMAT, MODEL_FORMAT_VERSION)
+    load_installed()
     parts = {key: content[key] for key in _Stored.model_fields if key in content}
     parts |= {key: _with_tuples(parts[key]) for key in parts if isinstance(parts[key], dict)}
     stored = check_schema(_Stored, parts, f"{path}: damaged")
@@ -161,6 +221,8 @@ def load_model(path: Path | str) -> Model:
         network.patterns([[[]] * network.sizes[0]], stored.targets, [0])  # checks the targets
     except ValueError as error:
         raise InputError(f"{path}: damaged: {error}") from None
-    parts = {name: getattr(stored, name) for name in Model._fields[1:]}
+    parts = {name: getattr(stored, name) for name in Model._fields[1:] if name != "about"}
     parts["recipe"] = stored.recipe or _implied_recipe(stored.encoding)
-    return Model(network, **parts)
+    model = Model(network, about=content.get("about"), **parts)
+    _warn_of_other_code(path, model)
+    return model

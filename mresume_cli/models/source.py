@@ -1,7 +1,7 @@
-"""From the argument of `train`, a config or data, to an experiment of one row."""
+"""From the argument of `run` or `train`, a config or data, to an experiment."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,12 +14,17 @@ from mresume_cli.data.kinds import holds_spikes
 from mresume_cli.data.reuse import sharing_reads
 from mresume_cli.data.summary import ReadSummary
 from mresume_cli.engine.settings import Settings
-from mresume_cli.errors import InputError
-from mresume_cli.experiment.config_files import bundled_configs
+from mresume_cli.errors import InputError, collecting
+from mresume_cli.experiment.config_files import bundled_configs, find_config, read_yaml
+from mresume_cli.experiment.extending import read_config
 from mresume_cli.experiment.loading import Experiment, load_experiment
+from mresume_cli.experiment.python_values import values_from
 from mresume_cli.experiment.schema import TEXT_KEYS
-from mresume_cli.experiment.values import parse_set
-from mresume_cli.tasks.own_spikes import OwnSpikes
+from mresume_cli.experiment.values import Values, choice_in, parse_set
+from mresume_cli.models.arrays import Source
+from mresume_cli.models.inherited import DATA_TASKS, passed_on, reading_as_trained
+from mresume_cli.models.model_file import Model
+from mresume_cli.tasks.parts.features import Samples
 
 
 def reading_keys(sets: Sequence[str], kind: type[Settings], problems: list[str]) -> dict[str, Any]:
@@ -34,10 +39,24 @@ def reading_keys(sets: Sequence[str], kind: type[Settings], problems: list[str])
     return keys
 
 
-def _task_for(path: Path, sets: Sequence[str]) -> str:
+def _stated(sets: Sequence[str], settings: Mapping[str, Any] | None) -> Values:
+    """The user's keys that are well formed. Loading the experiment reports the others."""
+    values: Values = {}
+    with collecting([]):
+        values |= values_from(settings or {}, "settings", [])
+    for argument in sets:
+        with collecting([]):
+            values |= parse_set(argument, [])
+    return values
+
+
+def _task_for(path: Path, stated: Values) -> str:
     """By the keys, if they say; otherwise by the file."""
-    stated = reading_keys(sets, OwnSpikes, [])
-    given = {key: value for key, value in stated.items() if value is not None}
+    given = {
+        key.removeprefix("task."): node.plain(as_text=key in TEXT_KEYS)
+        for key, node in stated.items()
+        if key.startswith("task.") and node.value is not None
+    }
     if given.get("name") in ("table", "spikes"):
         return str(given["name"])
     given = {key: given[key] for key in given if key in SpikeKeys.model_fields}
@@ -51,24 +70,73 @@ def _task_for(path: Path, sets: Sequence[str]) -> str:
     return "spikes" if holds_spikes(file) else "table"
 
 
+def _load(
+    source: Source,
+    is_data: bool,
+    model: Model | None = None,
+    sets: Sequence[str] = (),
+    settings: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> Experiment:
+    """Data get the config of their kind. `options` go to `load_experiment`."""
+    stated, name = _stated(sets, settings), None
+    if settings is None:
+        options["caller"] = "--set"
+    if not isinstance(source, str):
+        name, options["data"] = "X", source
+        reference = str(bundled_configs()["table" if isinstance(source, Samples) else "spikes"])
+    elif is_data:
+        path = Path(os.path.expanduser(source))
+        task = DATA_TASKS[model.encoding.kind] if model else _task_for(path, stated)
+        reference = str(bundled_configs()[task]) if os.path.isfile(task) else task
+        name = path.resolve().stem
+        if isinstance(settings, Mapping | None):
+            settings = {"task.file": source, **(settings or {})}
+    else:
+        reference = source
+    if model:
+        draft = read_config(find_config(reference), [])
+        task = choice_in(draft.values | stated, "task")
+        options["model_settings"] = passed_on(model, task, draft.name)
+        if isinstance(source, str):
+            options["load_task"] = reading_as_trained(model)
+    experiment = load_experiment(reference, sets=sets, settings=settings, **options)
+    return experiment if name is None else replace(experiment, name=name, title="")
+
+
+def _may_be_data(source: Source) -> bool:
+    """Whether it is a path that exists, and that is not plainly a config."""
+    if not isinstance(source, str):
+        return False
+    is_config = source.endswith((".yaml", ".yml")) or source in bundled_configs()
+    return not is_config and os.path.exists(os.path.expanduser(source))
+
+
+def _reads_as_config(source: str) -> bool:
+    try:
+        read_yaml(find_config(source), [])
+    except InputError:
+        return False
+    return True
+
+
 @sharing_reads()
-def load_for_training(source: str, sets: Sequence[str], seed: int | None) -> Experiment:
-    """`source` is a config, or data to train on with the defaults for its kind."""
-    path, is_config = Path(source), source.endswith((".yaml", ".yml"))
-    if not is_config and source not in bundled_configs() and os.path.exists(path):
-        try:
-            file = f"./{os.path.relpath(path)}"
-        except ValueError:  # on Windows, another drive
-            file = os.path.abspath(path)
-        task = _task_for(Path(file), sets)
-        data = load_experiment(
-            str(bundled_configs()[task]) if os.path.isfile(task) else task,
-            sets=[f"task.file={file}", *sets],
-            trials=1,
-            seed=seed,
-        )
-        return replace(data, name=path.resolve().stem, title="")
-    experiment = load_experiment(source, sets=sets, trials=1, seed=seed)
+def load_for_running(source: Source, **options: Any) -> Experiment:
+    """`source` is a config, whatever the name of its file, or else data."""
+    return _load(source, _may_be_data(source) and not _reads_as_config(str(source)), **options)
+
+
+@sharing_reads()
+def load_for_training(
+    source: Source,
+    sets: Sequence[str] = (),
+    seed: int | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    model: Model | None = None,
+) -> Experiment:
+    """`source` is data, or a config of one row. `model` is one to train further."""
+    experiment = _load(source, _may_be_data(source), model, sets, settings, trials=1, seed=seed)
     if len(experiment.points) > 1:
         swept = ", ".join(axis[0] for axis in experiment.axes)
         raise InputError(f"{source}: train makes one network, but this varies {swept}; use --set")

@@ -1,22 +1,26 @@
-"""Training one network into a folder."""
+"""Training one network."""
 
-import sys
-from pathlib import Path
-from typing import NamedTuple
-
-from tqdm import tqdm
+import hashlib
+import json
+from contextlib import ExitStack, closing
+from typing import Any, NamedTuple
 
 from mresume_cli.engine.distance import UNCLASSIFIED
-from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment
-from mresume_cli.models.model_file import MODEL_FILE, model_of, save_model
+from mresume_cli.models.checkpoint import Checkpoint, Keeper
+from mresume_cli.models.continuing import Continuation
+from mresume_cli.models.model_file import ClassType, Model, model_of
 from mresume_cli.runner.manifest import manifest_of
+from mresume_cli.runner.progress import progress_bar
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
-from mresume_cli.runner.run_folder import MODEL_FIGURES, RUNS
-from mresume_cli.runner.storage import safe_name, writing
 from mresume_cli.tasks.contract import Trial
-from mresume_cli.trials.tracing import run_traced_trial
+from mresume_cli.trials.activity import Activity, activity_of
+from mresume_cli.trials.tracing import Tracer
+from mresume_cli.trials.trial import finish_trial, start_trial
+
+# Without the rate, so that the score fits in 80 columns.
+_BAR = "{l_bar}{bar}| {n}/{total} [{elapsed}<{remaining}{postfix}]"
 
 
 class Answers(NamedTuple):
@@ -28,16 +32,37 @@ class Answers(NamedTuple):
     predicted: list[str | None]
 
 
-def model_folder(experiment: Experiment, out: Path | None, overwrite: bool) -> Path:
-    """The default folder is named after all that decides its content, so rewriting it is safe."""
-    if out is None:
-        return RUNS / f"{safe_name(experiment.name)}-model-{experiment.fingerprint}"
-    if out.is_file():
-        raise InputError(f"{out}: is a file; --out takes a folder")
-    taken = [path for name in (MODEL_FILE, *MODEL_FIGURES) if (path := out / name).exists()]
-    if taken and not overwrite:
-        raise InputError(f"{taken[0]}: exists already; choose another --out, or add --overwrite")
-    return out
+def model_digest(model: Model) -> str:
+    """Of what a model brings to a further training, besides its settings."""
+    origin = model.origin and model.origin.iterations
+    parts = [model.network.delays.tolist(), model.encoding.model_dump(), model.classes, origin]
+    digest = hashlib.sha256(json.dumps([*parts, model.targets]).encode())
+    for weights in model.network.weights:
+        digest.update(weights.tobytes())
+    return digest.hexdigest()[:8]
+
+
+class Job(NamedTuple):
+    """Trial 0 of an experiment's one row, perhaps from the weights of a model."""
+
+    experiment: Experiment
+    start: Model | None = None
+    class_type: ClassType = "str"
+
+    @property
+    def fingerprint(self) -> str:
+        own = self.experiment.fingerprint
+        return f"{own}-{model_digest(self.start)}" if self.start else own
+
+    def results(self, record: Record) -> Results:
+        return Results(manifest_of(self.experiment, "completed"), [record])
+
+
+class Trained(NamedTuple):
+    model: Model
+    results: Results  # of one traced trial
+    answers: Answers | None
+    activity: Activity  # on the training set
 
 
 def _answers(trial: Trial, classes: list[str]) -> Answers:
@@ -51,32 +76,42 @@ def _answers(trial: Trial, classes: list[str]) -> Answers:
     )
 
 
-def train_model(experiment: Experiment, folder: Path) -> tuple[Results, Answers | None]:
-    """Run trial 0 of the experiment and save its network."""
-    _, config, seed = experiment.points[0]
-    interval = 0.1 if sys.stderr.isatty() else 10
-    limit = config.training.max_iterations
-    # Without the rate, so that the score fits in 80 columns.
-    layout = "{l_bar}{bar}| {n}/{total} [{elapsed}<{remaining}{postfix}]"
-    with tqdm(
-        desc=config.learning.rule, total=limit, bar_format=layout, mininterval=interval
-    ) as bar:
+def _train(
+    job: Job, trial: Trial, trained_for: int | None, checkpoint: Checkpoint | None
+) -> dict[str, Any]:
+    """Train the trial's network behind a progress bar, and return its trace."""
+    config = job.experiment.points[0].config
+    with ExitStack() as stack:
+        limit = config.training.max_iterations
+        bar = stack.enter_context(progress_bar(config.learning.rule, limit, bar_format=_BAR))
 
-        def tick(progress: str) -> None:
-            bar.set_postfix_str(progress, refresh=False)
-            bar.update()
+        def tick(iteration: int, score: str) -> None:
+            bar.set_postfix_str(score, refresh=False)
+            bar.update(iteration - bar.n)
 
-        trial, trace = run_traced_trial(config.task, config, seed, 0, tick)
+        def skip_to(iteration: int) -> None:
+            bar.n = bar.last_print_n = bar.initial = iteration  # these took no time
+
+        tracer, at_pause = Tracer(tick), None
+        if checkpoint:
+            at_pause = stack.enter_context(closing(Keeper(checkpoint, tracer, skip_to))).at_pause
+        finish_trial(config.task, trial, tracer.observe, trained_for=trained_for, at_pause=at_pause)
         bar.total = bar.n  # it may have stopped before the limit
-    manifest = manifest_of(experiment, "completed")
-    about = {"result": trial.record, "config": manifest["config"]}
-    # In this order no interruption leaves one model beside the figures of another.
-    new, model = folder / f".{MODEL_FILE}.new", model_of(config, trial)
-    save_model(new, model, about)
-    with writing(folder):
-        for name in MODEL_FIGURES:
-            (folder / name).unlink(missing_ok=True)
-        new.replace(folder / MODEL_FILE)
-    record: Record = {"row": 0, "trial": 0, **trial.record, "trace": trace}
+    return tracer.trace(trial)
+
+
+def train_model(job: Job, checkpoint: Checkpoint | None = None) -> Trained:
+    """With a `checkpoint`, training goes on from it and keeps it up to date."""
+    _, config, seed = job.experiment.points[0]
+    trial = start_trial(config.task, config, seed, 0)
+    if job.start:
+        further = Continuation(job.start, job.experiment, trial)
+        trial = further.trial
+        trace = _train(job, trial, further.trained_for, checkpoint)
+        model = further.finish()
+    else:
+        trace = _train(job, trial, None, checkpoint)
+        model = model_of(config, trial, job.experiment.name)._replace(class_type=job.class_type)
+    results = job.results({"row": 0, "trial": 0, **trial.record, "trace": trace})
     answers = _answers(trial, model.classes) if config.task.has_classes() else None
-    return Results(manifest, [record]), answers
+    return Trained(model, results, answers, activity_of(trial.network, trial.trial_data.train))

@@ -1,19 +1,22 @@
 """Running whatever a run folder still lacks."""
 
 import logging
-import sys
 from collections.abc import Callable, Generator
 from contextlib import closing, suppress
 from pathlib import Path
-
-from tqdm import tqdm
 
 from mresume_cli.errors import RunError
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.runner.batches import Batcher, Finished, run_batch
 from mresume_cli.runner.continuing import held_run, take_over
 from mresume_cli.runner.journal import JOURNAL, Journal
-from mresume_cli.runner.manifest import warn_of_mixed_versions, write_manifest
+from mresume_cli.runner.manifest import (
+    Manifest,
+    manifest_of,
+    warn_of_mixed_versions,
+    write_manifest,
+)
+from mresume_cli.runner.progress import progress_bar
 from mresume_cli.runner.records import Record, key_of
 from mresume_cli.runner.results import Results
 from mresume_cli.runner.run_folder import locked
@@ -58,19 +61,37 @@ def _missing_trials(
         return
     batcher = Batcher(experiment, done)
     batches = _back_end(experiment, batcher, total - len(done), jobs, scheduler)
-    progress = tqdm(
-        desc=experiment.name,
-        total=total,
-        initial=len(done),
-        unit="trial",
-        smoothing=0.05,
-        mininterval=0.1 if sys.stderr.isatty() else 10,  # a log file needs few updates
-    )
+    progress = progress_bar(experiment.name, total, initial=len(done), unit="trial", smoothing=0.05)
     with progress, closing(batches):
         for finished in batches:
             yield finished
             batcher.note(finished)
             progress.update(len(finished.records))
+
+
+def _note_versions(manifest: Manifest, versions: dict[str, str], is_first: bool) -> bool:
+    """Record the libraries under which a batch ran. Returns whether they were new."""
+    if versions in (manifest["versions"], *manifest["other_versions"]):
+        return False
+    if is_first:  # a cluster's workers need not have ours
+        manifest["versions"] = versions
+    else:
+        manifest["other_versions"].append(versions)
+    return True
+
+
+def execute_in_memory(
+    experiment: Experiment, jobs: int | None = None, scheduler: str | None = None
+) -> Results:
+    """Run all the trials, and write nothing."""
+    manifest = manifest_of(experiment, "completed")
+    records: list[Record] = []
+    with closing(_missing_trials(experiment, [], jobs, scheduler)) as batches:
+        for new, _, versions in batches:
+            _note_versions(manifest, versions, is_first=not records)
+            records += new
+    warn_of_mixed_versions(manifest)
+    return Results(manifest, records)
 
 
 def execute(
@@ -91,11 +112,7 @@ def execute(
                 closing(_missing_trials(experiment, records, jobs, scheduler)) as batches,
             ):
                 for new, _, versions in batches:
-                    if versions not in (manifest["versions"], *manifest["other_versions"]):
-                        if records:
-                            manifest["other_versions"].append(versions)
-                        else:  # a cluster's workers need not have ours
-                            manifest["versions"] = versions
+                    if _note_versions(manifest, versions, is_first=not records):
                         write_manifest(folder, manifest)
                     journal.append(new)
                     records += new

@@ -20,6 +20,7 @@ _TRAINS = 200  # outputs times patterns, unless one pattern has more
 _POTENTIAL_NEURONS = 4  # of the output
 _POTENTIAL_POINTS = 300
 _HISTORY_BYTES = 256 * 2**20
+_SAVED_HISTORY_BYTES = 8 * 2**20  # so that a checkpoint stays cheap
 
 
 class _WeightHistory:
@@ -45,71 +46,108 @@ class _WeightHistory:
             distance = np.sqrt(sum(((then - end) ** 2).sum() for then, end in layers))
         return float(distance) if np.isfinite(distance) else None
 
+    def state(self) -> dict[str, Any]:
+        """An even sample of the history. Iteration 0 is left out, as every training notes it."""
+        later = [n for n in self._kept if n]
+        room = _SAVED_HISTORY_BYTES // sum(layer.nbytes for layer in self._kept[0])
+        chosen = later[:: -(-len(later) // room)] if room and later else []
+        layers = zip(*(self._kept[n] for n in chosen), strict=True)
+        return {"every": self._every, "iterations": chosen, "layers": list(map(np.stack, layers))}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        saved = zip(state["iterations"], zip(*state["layers"], strict=True), strict=True)
+        self._kept |= {iteration: list(layers) for iteration, layers in saved}
+        self._every = int(state["every"])
+
 
 def _digest(weights: list[np.ndarray]) -> str:
     return hashlib.sha256(b"".join(layer.tobytes() for layer in weights)).hexdigest()[:16]
 
 
-def run_traced_trial(
-    task: Task,
-    settings: TrialSettings,
-    seed: int,
-    index: int,
-    tick: Callable[[str], object] | None = None,
-) -> tuple[Trial, dict[str, Any]]:
-    """The trial that `run_trial` gives, and its trace. `tick` is told of each iteration."""
-    errors: list[float] = []
-    correlations: dict[int, float] = {}
-    before: list[dict[str, Any]] = []
-    trains: dict[str, list[list[float]]] = {}
-    history = _WeightHistory()
-    # Validation goes back to the weights of some earlier iteration. These say which, and C is then
-    # taken in every iteration, as the weights of the last are gone when training ends.
-    validated = bool(settings.training.validation)
-    iteration_of: dict[str, int] = {}  # by the digest of its weights
+class Tracer:
+    """Observes a trial, and then gives its trace. `tick` is told each iteration and its score."""
 
-    def observe(trial: Trial, iteration: int) -> None:
+    def __init__(self, tick: Callable[[int, str], object] | None = None) -> None:
+        self._tick = tick
+        self._errors: list[float] = []
+        self._correlations: dict[int, float] = {}
+        # Validation goes back to the weights of some earlier iteration. These say which.
+        self._digests: list[str] = []
+        self._history = _WeightHistory()
+        self._before: list[dict[str, Any]] = []
+        self._trains: dict[str, list[list[float]]] = {}
+
+    def observe(self, trial: Trial, iteration: int) -> None:
         network, trial_data = trial.network, trial.trial_data
         has_trains = trial_data.target_trains is not None
+        validated = bool(trial.settings.training.validation)
         responses = trial.evaluate(trial_data.train, classify=not has_trains)
-        errors.append(float(responses.errors.sum()))
-        history.note(iteration, network.weights)
+        self._errors.append(float(responses.errors.sum()))
+        self._history.note(iteration, network.weights)
         if validated:
-            iteration_of[_digest(network.weights)] = iteration
+            self._digests.append(_digest(network.weights))
         progress = f"{responses.accuracy:.1f}% of the training set"
         if has_trains:
-            # Otherwise ever more rarely, as it changes less.
+            # C is taken ever more rarely, as it changes less. With validation it is taken in every
+            # iteration, as the weights of the last are gone when training ends.
             if validated or iteration % (1 + iteration // 20) == 0:
                 scores = scores_of(network, trial_data.train, trial_data)
-                correlations[iteration] = scores.correlation
-            progress = f"C = {correlations[max(correlations)]:.3f}"
+                self._correlations[iteration] = scores.correlation
+            progress = f"C = {next(reversed(self._correlations.values())):.3f}"
         if iteration == 0:
-            before.extend(_responses(network, trial_data.train))
+            self._before = _responses(network, trial_data.train)
             if has_trains:
-                trains["before"], trains["target"] = _trains(network, trial_data)
-        elif tick:
-            tick(progress)
+                self._trains["before"], self._trains["target"] = _trains(network, trial_data)
+        elif self._tick:
+            self._tick(iteration, progress)
 
-    trial = run_trial(task, settings, seed, index, observe)
-    network = trial.network
-    trace: dict[str, Any] = {
-        "error": errors,
-        "weight_distance": [history.distance(n, network.weights) for n in range(len(errors))],
-        "duration": network.duration,
-        "sizes": [min(size, _RASTER_NEURONS) for size in network.sizes],
-        "threshold": network.neuron.threshold,
-        "potential_step": _steps_per_point(network) * network.dt,
-        "before": before,
-        "after": _responses(network, trial.trial_data.train),
-    }
-    if validated:  # even if the history was thinned
-        trace["weight_distance"][iteration_of[_digest(network.weights)]] = 0.0
-    if trains:
-        correlations.setdefault(len(errors) - 1, trial.record["correlation"])
-        trace["correlation"] = [correlations.get(n) for n in range(len(errors))]
-        trains["after"], _ = _trains(network, trial.trial_data)
-        trace["trains"] = trains | {"outputs": network.sizes[-1]}
-    return trial, trace
+    def state(self) -> dict[str, Any]:
+        """What the iterations so far have added, for a checkpoint."""
+        return {
+            "errors": np.array(self._errors),
+            "correlations": self._correlations,
+            "digests": np.array(self._digests, "S16"),
+            "history": self._history.state(),
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go on from a `state`, once iteration 0 has been observed."""
+        errors, correlations = state["errors"].tolist(), dict(state["correlations"])
+        digests = state["digests"].astype(str).tolist()
+        self._history.restore(state["history"])
+        self._errors, self._correlations, self._digests = errors, correlations, digests
+
+    def trace(self, trial: Trial) -> dict[str, Any]:
+        """For the trial when it has ended."""
+        network, iterations = trial.network, range(len(self._errors))
+        trace: dict[str, Any] = {
+            "error": self._errors,
+            "weight_distance": [self._history.distance(n, network.weights) for n in iterations],
+            "duration": network.duration,
+            "sizes": [min(size, _RASTER_NEURONS) for size in network.sizes],
+            "threshold": network.neuron.threshold,
+            "potential_step": _steps_per_point(network) * network.dt,
+            "before": self._before,
+            "after": _responses(network, trial.trial_data.train),
+        }
+        if self._digests:  # even if the history was thinned
+            iteration_of = {digest: n for n, digest in enumerate(self._digests)}
+            trace["weight_distance"][iteration_of[_digest(network.weights)]] = 0.0
+        if self._trains:
+            correlations = {iterations[-1]: trial.record["correlation"]} | self._correlations
+            trace["correlation"] = [correlations.get(n) for n in iterations]
+            after, _ = _trains(network, trial.trial_data)
+            trace["trains"] = self._trains | {"after": after, "outputs": network.sizes[-1]}
+        return trace
+
+
+def run_traced_trial(
+    task: Task, settings: TrialSettings, seed: int, index: int
+) -> tuple[Trial, dict[str, Any]]:
+    """The trial that `run_trial` gives, and its trace."""
+    tracer = Tracer()
+    trial = run_trial(task, settings, seed, index, tracer.observe)
+    return trial, tracer.trace(trial)
 
 
 def _trains(network: Network, trial_data: TrialData) -> list[list[list[float]]]:

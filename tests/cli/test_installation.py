@@ -20,6 +20,7 @@ LAYERS = [
     "models",
     "report",
     "paper",
+    "api",
     "cli",
 ]
 

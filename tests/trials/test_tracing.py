@@ -3,10 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mresume_cli.api import training
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.streams import Streams
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.report import run_files
 from mresume_cli.trials import tracing
 from mresume_cli.trials.tracing import run_traced_trial
 from mresume_cli.trials.trial import prepare, run_trial
@@ -63,7 +63,7 @@ def test_the_potential_reaches_threshold_where_the_output_first_fires(dt):
 
 def test_train_trains_once(mresume, monkeypatch):
     calls, fit = [], Network.fit
-    monkeypatch.setattr(Network, "fit", lambda *given: calls.append(1) or fit(*given))
+    monkeypatch.setattr(Network, "fit", lambda *a, **k: calls.append(1) or fit(*a, **k))
     monkeypatch.setattr(tracing, "_HISTORY_BYTES", 10_000)
     assert (mresume("train xor --out m --set training.max_iterations=20").code, calls) == (0, [1])
 
@@ -76,7 +76,7 @@ def test_an_interrupted_overwrite_leaves_no_old_figure(mresume, monkeypatch):
     def ctrl_c(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(run_files, "write_figures", ctrl_c)
+    monkeypatch.setattr(training, "save_figures", ctrl_c)
     ran = mresume(brief, 2)
     assert (ran.code, "Saved m/model.json" in ran.err) == (130, True)
     assert [path.name for path in Path("m").glob("[!.]*")] == ["model.json"]

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mresume_cli.api.model import Model
 from mresume_cli.engine.arguments import warn
 from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.engine.spikes import Patterns
@@ -15,6 +16,7 @@ from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.experiment.plugins import packed_registrations, restore_registrations
 from mresume_cli.experiment.python_values import values_from
 from mresume_cli.experiment.schema import Config
+from mresume_cli.models.arrays import class_type_of
 from mresume_cli.models.model_file import model_of
 from mresume_cli.models.prediction import late_spike, range_warning
 from mresume_cli.models.trains import as_spike_set
@@ -88,7 +90,10 @@ class _Classifier(ClassifierMixin, BaseEstimator):
         trial = run_trial(config.task, config, config.seed, 0)
         model, self.n_iter_ = model_of(config, trial), trial.record["iterations"]
         self._order = np.array([names.index(name) for name in model.classes])
-        self.model_ = model._replace(classes=[str(name) for name in self.classes_[self._order]])
+        labels = list(self.classes_[self._order])
+        self.model_ = Model(*model)._replace(
+            classes=[str(label) for label in labels], class_type=class_type_of(labels)
+        )
         self._targets = [trial.trial_data.train.targets.at(n) for n in range(len(names))]
         return self
 
@@ -102,7 +107,7 @@ class SpikingClassifier(_Classifier):
     """A network of spiking neurons for a table of features, in which the first to fire answers.
 
     After `fit` it has `classes_`, `n_features_in_`, `n_iter_` (passes over the training data) and
-    `model_`, as `load_model` gives it.
+    `model_`, a `Model` that can be saved, exported or trained further.
 
     Parameters
     ----------

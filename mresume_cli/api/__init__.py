@@ -1,0 +1,1 @@
+"""What Python callers and the commands both call. Each name is listed in `public.py`."""

@@ -1,0 +1,42 @@
+"""How results and models show themselves: as text, in a notebook, and as figures."""
+
+from collections.abc import Sequence
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+from mresume_cli.errors import InputError
+from mresume_cli.report.figures import Figures
+from mresume_cli.report.formats import Table, as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STYLES = "markdown", "csv", "latex", "json"
+
+
+def checked_style(style: str) -> str:
+    if style not in _STYLES:
+        raise InputError(f"style must be one of {', '.join(_STYLES)}; got {style!r:.60}")
+    return style
+
+
+def to_html(caption: str, table: Table) -> str:
+    """Users' names of classes and variants stay text."""
+
+    def row(cells: Sequence[Any], tag: str) -> str:
+        texts = (escape(as_text(cell)) for cell in cells)
+        return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
+
+    body = "".join(row(cells, "td") for cells in table.rows)
+    head = f"<caption>{escape(caption)}</caption><thead>{row(table.headings, 'th')}</thead>"
+    return f"<table>{head}<tbody>{body}</tbody></table>"
+
+
+def chosen_figure(figures: Figures, name: str | None, advice: str) -> "Figure":
+    """Draw the figure `name`, or the first. `advice` says how to get others."""
+    if name is None and figures:
+        name = next(iter(figures))
+    if not isinstance(name, str) or name not in figures:
+        offered = f"there are {', '.join(figures)}" if figures else "there is none"
+        raise InputError(f"figure {name!r:.60}: {offered}. {advice}")
+    return figures[name]()

@@ -1,0 +1,80 @@
+"""`train`."""
+
+from pathlib import Path
+from typing import Any
+
+from mresume_cli.api.arguments import Out, Settings, as_path, loader_keys, named_folder
+from mresume_cli.api.model import Model
+from mresume_cli.api.notes import reporting
+from mresume_cli.engine.arguments import of_kind
+from mresume_cli.models import model_file
+from mresume_cli.models.arrays import source_of
+from mresume_cli.models.model_folder import default_model_folder, train_into
+from mresume_cli.models.source import load_for_training
+from mresume_cli.models.training import Job, Trained, train_model
+from mresume_cli.report.figures import save_figures, training_figures
+from mresume_cli.report.notes import log_training_notes
+
+
+def _as_model(start_from: Any) -> model_file.Model | None:
+    if isinstance(start_from, model_file.Model | None):
+        return start_from
+    return model_file.read_model(as_path("start_from, if it is no model,", start_from))
+
+
+def _draw(trained: Trained, folder: Path) -> None:
+    save_figures(training_figures(trained.results, trained.model.network, trained.answers), folder)
+
+
+def train(
+    data: Any,
+    *,
+    labels: Any = None,
+    targets: Any = None,
+    settings: Settings = None,
+    seed: int | None = None,
+    start_from: Any = None,
+    out: Out = None,
+    overwrite: bool = False,
+    progress: bool = True,
+) -> Model:
+    """Train one network, as `mresume train` does, with the defaults that suit the data.
+
+    Parameters
+    ----------
+    data : a file, a folder or a config with one row; or `X[sample][neuron]`, trains of spike times
+        in ms or Neo trains; or `X[sample, feature]`, an array or a DataFrame of numbers
+    labels : for data in memory, each sample's class, or the name of that column of a DataFrame
+    targets : for spikes in memory, `Y[sample][output]`, the trains to fire
+    settings : config keys and their values, as in `run`
+    seed : in place of the config's
+    start_from : a model to train further, or its path. It is not changed. Its network, coding,
+        classes and settings are kept, unless `settings` give others.
+    out : a folder for the model, its figures and checkpoints; True for the command's default. The
+        same call then goes on after an interruption.
+    overwrite : whether to replace a model that is in `out`
+    progress : whether to show a progress bar and notes, besides any warnings
+
+    Returns
+    -------
+    A `Model`. Bad input raises `ValueError`.
+
+    >>> X, Y = [[[5, 20], [12]], [[9], [3, 25]]], [[[30]], [[18]]]
+    >>> model = train(X, targets=Y, settings={"learning.rule": "filt"}, progress=False)
+    >>> [outputs[0].round().tolist() for outputs in model.predict(X)]
+    [[30.0], [18.0]]
+    """
+    with reporting(of_kind("progress", progress, bool)):
+        folder, start = named_folder(out), _as_model(start_from)
+        source, class_type = source_of(data, labels, targets, start)
+        experiment = load_for_training(source, seed=seed, model=start, **loader_keys(settings))
+        job = Job(experiment, start, class_type)
+        if out is True:
+            # It is named after all that decides its content, so rewriting it is safe.
+            folder, overwrite = default_model_folder(job), True
+        if folder:
+            trained = train_into(folder, job, of_kind("overwrite", overwrite, bool), _draw)
+        else:
+            trained = train_model(job)
+        log_training_notes(trained.results, trained.activity)
+    return Model.of(trained)

@@ -1,0 +1,183 @@
+"""Data that a Python caller holds in memory, checked and made ready for a task."""
+
+import os
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mresume_cli.data.features.reading import FeatureTable
+from mresume_cli.data.keys import TableRecipe
+from mresume_cli.data.spikes.reading import SpikeSet
+from mresume_cli.data.summary import ReadSummary, abridged
+from mresume_cli.engine.arguments import as_list, is_series
+from mresume_cli.errors import InputError
+from mresume_cli.models.model_file import ClassType, Model
+from mresume_cli.models.trains import as_spike_set
+from mresume_cli.tasks.parts.coding import FeatureCoding
+from mresume_cli.tasks.parts.features import Samples
+
+Source: TypeAlias = str | Samples | SpikeSet  # a path or the name of a config, or data in memory
+
+_CLASS_TYPES: dict[type, ClassType] = {int: "int", float: "float", bool: "bool"}
+
+
+def _is_frame(X: Any) -> bool:
+    return hasattr(X, "columns") and hasattr(X, "iloc")
+
+
+def _holds_features(X: Any) -> bool:
+    """Whether `X[0][0]` is a number, and not a train."""
+    if _is_frame(X):
+        return not X.size or np.ndim(X.iloc[0, 0]) == 0
+    if isinstance(X, np.ndarray) and not X.dtype.hasobject:
+        return X.ndim < 3
+    first = X[0] if isinstance(X, list | tuple | np.ndarray) and len(X) else None
+    is_row = isinstance(first, list | tuple | np.ndarray) and np.iterable(first) and len(first)
+    return bool(is_row) and np.isscalar(first[0])  # type: ignore[index]
+
+
+def _numbers(name: str, given: Any) -> np.ndarray:
+    try:
+        array = np.asarray(given)
+        if array.dtype.kind in "biuf" or (
+            array.dtype.hasobject and not any(isinstance(cell, str) for cell in array.flat)
+        ):
+            return array.astype(float)
+    except (TypeError, ValueError):
+        pass
+    raise InputError(
+        f"{name}: features must be numbers, as many for each sample. Categories are read from a "
+        "file, or as columns of 0 and 1"
+    )
+
+
+def _column(frame: Any, name: str) -> Any:
+    places = [place for place, own in enumerate(frame.columns) if str(own) == name]
+    if len(places) != 1:
+        amount = "more than one" if places else "no"
+        known = abridged([repr(str(own)) for own in frame.columns], 10)
+        raise InputError(f"X: there is {amount} column {name!r}; it has {known}")
+    return frame.iloc[:, places[0]]
+
+
+def _columns_by_name(frame: Any, recipe: TableRecipe) -> list[np.ndarray]:
+    """One for each of the recipe's inputs; 0 or 1 for each value of a category."""
+    columns = []
+    for name, value in recipe.named_inputs():
+        if value is None:
+            columns.append(_numbers(f"X: column {name!r}", _column(frame, name)))
+            continue
+        words = np.array([str(cell) for cell in _column(frame, name)])
+        if unknown := sorted(set(words.tolist()) - set(recipe.categories[name])):
+            raise InputError(f"X: column {name!r}: the model never saw the value {unknown[0]!r}")
+        columns.append((words == value).astype(float))
+    return columns
+
+
+def _feature_names(X: Any) -> tuple[str, ...] | None:
+    has_names = _is_frame(X) and all(isinstance(name, str) for name in X.columns)
+    return tuple(X.columns) if has_names else None
+
+
+def _feature_values(X: Any, model: Model | None) -> np.ndarray:
+    """[sample, feature]. A DataFrame's columns go by name, if the model knows their names."""
+    coding, names = model.encoding if model else None, _feature_names(X)
+    if model and isinstance(model.recipe, TableRecipe) and names and getattr(coding, "names", None):
+        values = np.column_stack(_columns_by_name(X, model.recipe))
+    elif names:
+        values = np.column_stack([_numbers(f"X: column {n!r}", _column(X, n)) for n in names])
+    else:
+        values = _numbers("X", X)
+    if values.ndim != 2 or not values.size:
+        raise InputError(f"X must be features [sample, feature], but has the shape {values.shape}")
+    if isinstance(coding, FeatureCoding) and values.shape[1] != len(coding.low):
+        raise InputError(f"X has {values.shape[1]} features, but the model has {len(coding.low)}")
+    if not np.isfinite(values).all():
+        sample, feature = np.argwhere(~np.isfinite(values))[0]
+        raise InputError(f"X: sample {sample}, feature {feature}: is {values[sample, feature]}")
+    return np.ascontiguousarray(values)
+
+
+def as_feature_table(X: Any, model: Model) -> FeatureTable:
+    """Unlabelled samples for a model of features."""
+    assert isinstance(model.recipe, TableRecipe)
+    values, summary = _feature_values(X, model), ReadSummary(Path("X"), "features")
+    return FeatureTable(values, [], np.arange(1, len(values) + 1), model.recipe, summary)
+
+
+def class_type_of(labels: list[Any]) -> ClassType:
+    kinds = {type(label.item() if isinstance(label, np.generic) else label) for label in labels}
+    if kinds == {int, float}:
+        return "float"
+    return _CLASS_TYPES.get(kinds.pop(), "str") if len(kinds) == 1 else "str"
+
+
+def _as_labels(given: Any, samples: int) -> tuple[list[str], ClassType]:
+    """The labels as text, and the type that they had."""
+    import pandas as pd
+
+    labels = as_list("labels", given, "classes, one for each sample")
+    if len(labels) != samples:
+        raise InputError(f"X has {samples} samples, but there are {len(labels)} labels")
+    for place, label in enumerate(labels):
+        if not pd.api.types.is_scalar(label) or pd.isna(label):
+            raise InputError(f"labels[{place}] must be one class, got {label!r:.60}")
+    class_type = class_type_of(labels)
+    return [str(float(each) if class_type == "float" else each) for each in labels], class_type
+
+
+def _as_samples(X: Any, labels: Any, model: Model | None) -> tuple[Samples, ClassType]:
+    values = _feature_values(X, model)
+    classes, class_type = _as_labels(labels, len(values))
+    names = None if model else _feature_names(X)  # a model's coding has them already
+    label_name = str(getattr(labels, "name", None) or "label")
+    if label_name in (names or ()):
+        raise InputError(f"X: its column {label_name!r} has the labels' name; leave it out of X")
+    return Samples(values, classes, names, label_name, values.shape[1]), class_type
+
+
+def _as_spikes(
+    X: Any, labels: Any, targets: Any, model: Model | None
+) -> tuple[SpikeSet, ClassType]:
+    inputs, outputs = (model.network.sizes[0], model.network.sizes[-1]) if model else (0, 0)
+    data = as_spike_set(X, inputs, targets, outputs)
+    for name, patterns in (("X holds", data.inputs), ("targets hold", data.targets)):
+        if patterns and not any(len(each.times) for each in patterns):
+            raise InputError(f"{name} no spike at all")
+    if labels is None:
+        return data, "str"
+    classes, class_type = _as_labels(labels, len(data.inputs))
+    return data._replace(labels=classes), class_type
+
+
+def source_of(
+    X: Any, labels: Any, targets: Any, model: Model | None = None
+) -> tuple[Source, ClassType]:
+    """What to train on, and the type of its labels. `model` is one that the data must fit."""
+    if isinstance(X, str | os.PathLike):
+        if labels is not None or targets is not None:
+            raise InputError(
+                "labels and targets are for data in memory; a file or a config has its own, and "
+                "the setting task.label names their column"
+            )
+        return os.fspath(X), "str"
+    if labels is None and targets is None:
+        raise InputError(
+            "give a path or the name of a config; or data in memory, with labels=y or targets=Y"
+        )
+    if isinstance(labels, str) and _is_frame(X):
+        X, labels = X.drop(columns=_column(X, labels).name), _column(X, labels)
+    for name, paired in (("labels", labels), ("targets", targets)):
+        has_index = (_is_frame(X) or is_series(X)) and (_is_frame(paired) or is_series(paired))
+        if has_index and not X.index.equals(paired.index):
+            raise InputError(f"X: its index differs from that of the {name}")
+    is_table = isinstance(model.encoding, FeatureCoding) if model else _holds_features(X)
+    if not is_table:
+        return _as_spikes(X, labels, targets, model)
+    if targets is not None:
+        cause = (
+            "the model takes features" if model else "X[sample][neuron] is a number, not a train"
+        )
+        raise InputError(f"targets need spike trains as inputs, but {cause}")
+    return _as_samples(X, labels, model)
