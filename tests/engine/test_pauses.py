@@ -68,11 +68,16 @@ def test_every_pause_is_a_point_to_go_on_from(case, monkeypatch):
         assert fit(case, at_pause=putting_back(*state)) == unbroken
 
 
-@pytest.mark.parametrize("case", ["validated", "noisy test"])
+@pytest.mark.parametrize("case", CASES)
 def test_a_state_serves_a_processor_that_pads_otherwise(case, monkeypatch):
     unbroken, states = states_of(case)
     blocks = circuit._blocks
-    monkeypatch.setattr(circuit, "_blocks", lambda n: (blocks(n)[0], blocks(n)[1] + circuit.NARROW))
+
+    def other_blocks(size):
+        wide, padded = blocks(size)
+        return wide, padded + circuit.NARROW if wide else padded  # small layers never differ
+
+    monkeypatch.setattr(circuit, "_blocks", other_blocks)
     assert states_of(case)[1][0][1] != states[0][1]
     assert fit(case, at_pause=putting_back(*states[5])) == unbroken
 

@@ -91,6 +91,7 @@ class ReSuMe(Readings, PublishedKeys):
     """
 
     has_relative_hidden_rate = True
+    scratch = ("W", "backward", "windows", "block_windows", "missing", "timing", "credit")
 
     def window(self, s: np.ndarray) -> np.ndarray:
         """W(s), with s in ms."""
