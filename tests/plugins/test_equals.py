@@ -80,9 +80,7 @@ def test_the_papers_config_keeps_its_network_for_another_task():
 
 def test_any_edit_changes_the_digest_of_compiled_code(mresume):
     def digest(own, beside):
-        Path("mine.py").write_text(
-            f"from beside import A, B\n{own}\ndef f(x): return A * x + B * 0"
-        )
+        Path("mine.py").write_text(f"from beside import *\n{own}\ndef f(x): return A * x + B - C")
         Path("beside.py").write_text(beside)
         import_file(Path("mine.py"))
         try:
@@ -90,9 +88,9 @@ def test_any_edit_changes_the_digest_of_compiled_code(mresume):
         finally:
             plugins.use_sources({})
 
-    # Each value is one that the function holds already, or is the other's.
-    edits = [("", f"A, B = {values}") for values in ("1, 0", "0, 1", "1, 1", "0, 0")]
-    edits.append(("unrelated = 1", "A, B = 1, 0"))
+    # Either value of C is one that the function uses already.
+    edits = [("", f"A, B, C = 1, 0, {value}") for value in (0, 1)]
+    edits.append(("unrelated = 1", "A, B, C = 1, 0, 0"))
     assert len({digest(*edit) for edit in edits}) == len(edits)
     assert digest(*edits[0]) == digest(*edits[0])
 
