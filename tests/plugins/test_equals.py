@@ -80,7 +80,8 @@ def test_the_papers_config_keeps_its_network_for_another_task():
 
 def test_any_edit_changes_the_digest_of_compiled_code(mresume):
     def digest(own, beside):
-        Path("mine.py").write_text(f"from beside import *\n{own}\ndef f(x): return A * x + B - C")
+        functions = "def g(x): return x - C\ndef f(x): return A * g(x) + B"
+        Path("mine.py").write_text(f"from beside import *\n{own}\n{functions}")
         Path("beside.py").write_text(beside)
         import_file(Path("mine.py"))
         try:
@@ -88,7 +89,7 @@ def test_any_edit_changes_the_digest_of_compiled_code(mresume):
         finally:
             plugins.use_sources({})
 
-    # Either value of C is one that the function uses already.
+    # Either value of C is one that f uses already.
     edits = [("", f"A, B, C = 1, 0, {value}") for value in (0, 1)]
     edits.append(("unrelated = 1", "A, B, C = 1, 0, 0"))
     assert len({digest(*edit) for edit in edits}) == len(edits)
