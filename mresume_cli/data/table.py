@@ -218,7 +218,7 @@ class Table:
             return words.renamed({"0": "False", "1": "True"}.get(name, "") for name in words.names)
         if not self.holds_values(column):
             shown = "[...]" if isinstance(values, Trains) else "{...}"
-            return Words(np.zeros(self.rows, np.int32), [shown])
+            return Words(np.broadcast_to(np.int32(0), self.rows), [shown])
         return values
 
     def words(self, column: int) -> Words:

@@ -33,6 +33,7 @@ _OF_SPIKE_TIMES = re.compile(
     r"(?i)spike[ _]?time|(^|[#,;:.]|\b(all|the|event))\W*(time ?stamps?|times?|t|units?)"
     r"([ _](units?|is|are|given|measured))*( in |[ _]?[/_:=(\[])"
 )
+_OF_A_TRIAL = re.compile(r"(?i)onset|offset|start|begin|stop|end|duration|time|\bt(?![a-z])")
 _NUMBERED = "s?(ids?|idx|ind|index|indices|n|no|nr|num|number|name)?"
 _OF_TIME = f"(times?)?(in)?({'|'.join(_UNITS.values())})?"
 # For each role, its names without spaces or case, the likeliest first.
@@ -105,6 +106,11 @@ def unit_of(name: str) -> str | None:
         return "?" if scaled else unit_named(rest[units[-1]])
     odd_unit = re.search(rf"[(\[/]|\b({_OTHER_UNITS})$", f"{name} {words}")
     return "?" if rest and (start or odd_unit) else None
+
+
+def without_trial_words(name: str) -> str:
+    """`onset_time (s)` as `(s)`, so that `unit_of` finds the unit of a trial's column."""
+    return _OF_A_TRIAL.sub(" ", name)
 
 
 @lru_cache(maxsize=4096)

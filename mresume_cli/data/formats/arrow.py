@@ -13,7 +13,9 @@ from mresume_cli.data.formats.arrow_sizes import feather_size, parquet_size
 from mresume_cli.data.formats.hdf5 import as_text
 from mresume_cli.data.keys import Reading, SpikeKeys
 from mresume_cli.data.reuse import read_once
+from mresume_cli.data.summary import counted
 from mresume_cli.data.table import Flags, Nested, Table, Trains, Words
+from mresume_cli.data.vocabulary import named
 
 
 def _unpacked(path: Path, content: bytes) -> Any:
@@ -39,9 +41,8 @@ def _unpacked(path: Path, content: bytes) -> Any:
 def _is_list(kind: Any) -> bool:
     import pyarrow as pa
 
-    return bool(pa.types.is_list(kind) or pa.types.is_large_list(kind)) or bool(
-        pa.types.is_fixed_size_list(kind)
-    )
+    tests = pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list
+    return any(test(kind) for test in tests)
 
 
 def _values(stored: Any) -> Any:
@@ -110,6 +111,17 @@ def _add_index(table: Table, stored: Any, reading: Reading) -> None:
         table.summary.leave_out(f"the index {name!r} (an id; task.keep keeps it)")
 
 
+def _warn_of_null_trains(table: Table, nulls: list[int], reading: Reading) -> None:
+    """Unlike an empty list, a null says that nothing was recorded."""
+    for column in table.any_of(reading.names_for("time")) or named("time", table.names)[:1]:
+        if isinstance(table.columns[column], Trains) and nulls[column]:
+            table.summary.warn(
+                f"column {table.title(column)} is missing (null) in {counted(nulls[column], 'row')}"
+                ", which count as silent. Take them out if they were not recorded",
+                table.path,
+            )
+
+
 def read_table(path: Path, content: bytes, reading: Reading) -> Table:
     with decoding(path, "Parquet" if content.startswith(b"PAR1") else "Feather", "arrow"):
         stored = read_once(_unpacked, path, content)
@@ -117,6 +129,8 @@ def read_table(path: Path, content: bytes, reading: Reading) -> Table:
         table = Table(path, reading, [(name, _column(each)) for name, each in columns])
         table.units = [_unit(each.type) for _, each in columns]
         _add_index(table, stored, reading)
+    if isinstance(reading.keys, SpikeKeys):
+        _warn_of_null_trains(table, [each.null_count for _, each in columns], reading)
     if len(columns) == len(table.names) == 1 and isinstance(table.columns[0], Trains):
         table.add("unit", np.arange(table.rows))  # as pandas shows it: a train under each number
     return table

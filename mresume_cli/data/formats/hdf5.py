@@ -33,6 +33,14 @@ def as_text(value: Any) -> str:
     return value.decode(errors="backslashreplace") if isinstance(value, bytes) else str(value)
 
 
+def _is_written(dataset: Any) -> bool:
+    """HDF5 takes no room for what was never written, and reads it as zeros."""
+    if not dataset.chunks:
+        return bool(dataset.id.get_storage_size())
+    along_axes = np.ceil(np.divide(dataset.shape, dataset.chunks))
+    return bool(dataset.id.get_num_chunks() >= along_axes.prod())
+
+
 class File:
     """An open file. `members` has each group and dataset by name, or None if it is elsewhere."""
 
@@ -41,7 +49,6 @@ class File:
         self.members: dict[str, Any] = {}
         soft: dict[str, str] = {}
         self._visit(root, "", {root.id}, soft)
-        self.links = {name for name, target in soft.items() if target in self.members}
         self.members |= {name: self.members.get(target) for name, target in soft.items()}
 
     def _visit(self, group: Any, prefix: str, seen: set[Any], soft: dict[str, str]) -> None:
@@ -62,12 +69,16 @@ class File:
                     seen.add(member.id)
                     self._visit(member, f"{full}/", seen, soft)
 
+    def member(self, name: str) -> Any:
+        if self.members[name] is None:
+            raise InputError(f"{self.path}: {name!r} {_ELSEWHERE}")
+        return self.members[name]
+
     def dataset(self, name: str) -> Any:
         """The dataset, once it is known that it can be loaded within the limits."""
         import h5py
 
-        if (dataset := self.members[name]) is None:
-            raise InputError(f"{self.path}: {name!r} {_ELSEWHERE}")
+        dataset = self.member(name)
         options = dataset.id.get_create_plist()
         for code, *_, title in map(options.get_filter, range(options.get_nfilters())):
             if not h5py.h5z.filter_avail(code):
@@ -78,10 +89,10 @@ class File:
         values = max(dataset.size or 0, math.prod(dataset.chunks or ()))
         item = _BYTES_A_CELL if dataset.dtype.hasobject else dataset.dtype.itemsize
         self._count(name, values, values * item)
-        if dataset.nbytes > self._size and not dataset.id.get_storage_size():
+        if dataset.nbytes > self._size and not _is_written(dataset):
             raise InputError(
-                f"{self.path}: {name!r} declares {dataset.size:,} values, but none was written. "
-                "Save the file again"
+                f"{self.path}: {name!r} declares {dataset.size:,} values, but not all were "
+                "written. Save the file again, with only the values that it has"
             )
         return dataset
 

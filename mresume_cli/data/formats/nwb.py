@@ -19,6 +19,7 @@ from mresume_cli.data.vocabulary import named
 from mresume_cli.errors import InputError
 
 TRIALS, _INVALID = "trials", "invalid_times"
+_MOST_ROWS = 10**7  # of units or intervals
 _OF_SPIKES = ("spike_times", "obs_intervals")
 
 
@@ -41,9 +42,7 @@ def intervals(file: File) -> dict[str, str]:
 
 
 def _column_names(file: File, group: str) -> list[str]:
-    if file.members[group] is None:
-        file.dataset(group)  # refuses it
-    return [as_text(name) for name in np.atleast_1d(file.members[group].attrs.get("colnames", []))]
+    return [as_text(name) for name in np.atleast_1d(file.member(group).attrs.get("colnames", []))]
 
 
 def _parts(file: File, group: str, name: str, columns: list[str]) -> list[Any]:
@@ -73,6 +72,11 @@ def _table(file: File, group: str, wanted: list[str]) -> Any:
     from pynwb.core import DynamicTable
 
     columns = _column_names(file, group)
+    if (rows := file.member(f"{group}/id").size) > _MOST_ROWS:
+        raise InputError(
+            f"{file.path}: {group!r} has {rows:,} rows, which is over the limit of {_MOST_ROWS:,}. "
+            "Save a part of it"
+        )
     parts = [part for name in wanted for part in _parts(file, group, name, columns)]
     ids = plain(file.load(f"{group}/id")).astype(np.int64)
     return DynamicTable(name="table", description="", id=ids, columns=parts, colnames=wanted)
@@ -82,8 +86,8 @@ def _is_plain(file: File, name: str) -> bool:
     """Whether a column has numbers or text, unlike waveforms or references to other objects."""
     import h5py
 
-    stored = file.members[name]
-    if stored is None or stored.ndim != 1 or f"{name}_index_index" in file.members:
+    stored = file.member(name)
+    if stored.ndim != 1 or f"{name}_index_index" in file.members:
         return False
     return stored.dtype.kind in "iufb" or bool(h5py.check_string_dtype(stored.dtype))
 
@@ -101,8 +105,8 @@ def _units_group(file: File, reading: Reading) -> str:
     """The main table of units; or the only one, wherever a program has put it."""
     ignored = reading.names_for("ignore")
     groups = [name for name in _tables_with(file, "spike_times") if name not in ignored]
-    if "units" in file.members and file.members["units"] is None:
-        file.dataset("units")  # refuses it
+    if "units" in file.members:
+        file.member("units")  # is refused if it is in another file
     if not groups:
         raise InputError(f"{file.path}: there is no table of units with spike times")
     if "units" not in groups and len(groups) > 1:
@@ -124,7 +128,7 @@ def _distinct(ids: np.ndarray, reading: Reading) -> np.ndarray:
     repeated = sorted(each for each, count in Counter(ids.tolist()).items() if count > 1)
     if not repeated:
         return ids
-    if not reading.names_for("neuron")[1:]:
+    if reading.names_for("neuron") in ((), ("unit",), ("id",)):
         reading.summary.warn(
             f"units share the ids {abridged(map(str, repeated))}. Each is an input of its own, "
             f"named {repeated[0]}/1, {repeated[0]}/2 and so on in the order of the file"
@@ -146,8 +150,7 @@ def read_units(file: File, reading: Reading) -> Table:
     """Times are in seconds by the standard. Other columns are loaded only if they have a role."""
     with decoding(file.path, "an NWB file", "hdf5"):
         group = _units_group(file, reading)
-        if (times := file.members[f"{group}/spike_times"]) is not None:
-            check_spikes(file.path, times.size)
+        check_spikes(file.path, file.member(f"{group}/spike_times").size)
         others = [name for name in _column_names(file, group) if name not in _OF_SPIKES]
         asked = {*reading.names_for("neuron"), *(others[n] for n in named("quality", others))}
         used = [name for name in others if name in asked and _is_plain(file, f"{group}/{name}")]
@@ -183,11 +186,8 @@ def read_intervals(file: File, name: str, reading: Reading) -> Table:
         readable = [each for each in names if _is_plain(file, f"{group}/{each}")]
         stored = _table(file, group, readable)
         columns: list[tuple[str, Any]] = [("id", np.asarray(stored.id[:]))]
-        for each in names:
-            elsewhere = file.members[f"{group}/{each}"] is None
-            holds = "a link to other files" if elsewhere else "arrays or references"
-            values = _values(stored, each) if each in readable else Nested(len(stored), holds)
-            columns.append((each, values))
+        unread = Nested(len(stored), "arrays or references")
+        columns += [(n, _values(stored, n) if n in readable else unread) for n in names]
     for other in tables:
         if other not in (name, _INVALID):
             reading.summary.leave_out(f"the table {other!r} (task.trial_table)")

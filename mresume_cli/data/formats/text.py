@@ -185,10 +185,12 @@ def _are_known_names(cells: list[str], reading: Reading) -> bool:
         if tuple(cells) == recipe.columns:
             return True
         expected += recipe.columns
-    if isinstance(recipe, SpikeRecipe) and recipe.keys.header == "present":
+    if isinstance(recipe, SpikeRecipe):
+        expected += recipe.keys.columns("time") + recipe.keys.columns("neuron")
         of_spikes = {name for role in ("neuron", "time") for name in recipe.columns.get(role, [""])}
         of_trials = {recipe.trials.get(role, "") for role in ("onset", "label")}
-        if any(names <= set(cells) - {""} for names in (of_spikes, of_trials)):
+        has_them = any(names <= set(cells) - {""} for names in (of_spikes, of_trials))
+        if has_them and recipe.keys.header == "present":
             return True
     words = [cell for cell in cells if cell and not is_number(cell)]
     usual = isinstance(keys, SpikeKeys) and (names_events(words) or named("input", words))

@@ -108,10 +108,11 @@ def spike_times(variables: Variables, reading: Reading) -> str | None:
 
     if not isinstance(reading.keys, SpikeKeys):
         return None
-    found = [n for n in with_role("time", variables, reading.names_for("time")) if not is_stray(n)]
-    found.sort(
-        key=lambda n: (not _holds_events(variables, group_of(n)), not variables[n].has_cells)
-    )
+    found = with_role("time", variables, reading.names_for("time"))
+    if not reading.keys.time:  # the name in training may be that of a signal's times here
+        found += with_role("time", variables)
+    found = [name for name in found if not is_stray(name)]
+    found.sort(key=lambda name: not _holds_events(variables, group_of(name)))
     return found[0] if found else None
 
 

@@ -12,10 +12,10 @@ from mresume_cli.data.keys import SpikeReading
 from mresume_cli.data.numbers import MISSING, is_missing, is_number, to_number
 from mresume_cli.data.spikes.lists import SpikeRows, lists_neurons, trains_in
 from mresume_cli.data.spikes.quality import quality_column, skip_marked
-from mresume_cli.data.spikes.recording import Pattern, Recording, stated_unit
+from mresume_cli.data.spikes.recording import Pattern, Recording, ms_per, stated_unit, unit_used
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table, Trains, Words
-from mresume_cli.data.vocabulary import named, unit_named, unit_of, words_of
+from mresume_cli.data.vocabulary import named, unit_named, unit_of, without_trial_words, words_of
 from mresume_cli.errors import InputError
 
 Roles = dict[str, list[int]]
@@ -138,7 +138,7 @@ def _place_the_rest(table: Table, roles: Roles, reading: SpikeReading) -> None:
                 roles[role].insert(len(roles[role]) - 1, column)
                 both = " and ".join(map(table.title, roles[role]))
                 warn(f"{both} together are taken to name a {role}; task.{role} changes that")
-    for column in _free(table, roles):
+    for column in filter(table.holds_values, _free(table, roles)):
         _check_unused(table, roles, column, sampled)
     if sampled:
         warn("each neuron has a row at every tick, as if binned; task.count names the counts")
@@ -249,6 +249,22 @@ def _gaps(
     return gaps + [(n, table.gaps(n)) for n in roles["pattern"]]
 
 
+def _onsets(table: Table, column: int, recording: Recording, reading: SpikeReading) -> np.ndarray:
+    """In the unit of the spike times, whichever their own column states."""
+    stated = unit_of_column(table, column, without_trial_words(table.names[column]))
+    own, rate = unit_used(recording, reading), reading.keys.sample_rate
+    if stated in (None, "?", own):
+        return table.numbers(column)
+    if own is None:
+        if stated != "ms":
+            table.summary.warn(
+                f"column {table.title(column)} is in {stated}, but the spike times state no unit, "
+                "so both are taken as ms; see task.time_unit"
+            )
+        return table.numbers(column)
+    return table.numbers(column) * ms_per(stated, table.path, rate) / ms_per(own, table.path, rate)
+
+
 def _patterns_of(
     recording: Recording, names: list[str], codes: np.ndarray, classes: list[str] | None
 ) -> list[Pattern]:
@@ -289,7 +305,12 @@ def _one_spike_a_row(
             f"{table.path}: holds {table.rows:,} samples, one in each row, where one is expected. "
             "Read such a file on its own, not in a folder or a list"
         )
-    spikes = SpikeRows(table, reading, roles["time"][0], times)
+    repeated = {column for role in roles if role != "ignore" for column in roles[role]}
+    samples = len(_names(table, roles["pattern"]).names)
+    if samples < table.rows and (roles["pattern"] or not has_trials):
+        # The rows of one sample may differ in a column that names a neuron, such as the probe.
+        repeated |= set(filter(table.holds_values, _free(table, roles)))
+    spikes = SpikeRows(table, reading, roles["time"][0], times, repeated)
     if has_trials and not roles["pattern"]:
         roles["row"] = [spikes.add_sample_numbers()]
         roles["pattern"] = roles["row"]
@@ -358,12 +379,14 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
         times = of_spikes(times)
     elif not used.all():
         times = times[np.repeat(used, trains.counts)]
-    for column in roles["onset"] + roles["offset"]:
-        times = times - of_spikes(table.numbers(column)) * (rate / 1000 if column == offset else 1)
     ids = _neuron_ids(table, neurons, roles["neuron"][0], used)
     codes = neurons.codes.astype(np.min_scalar_type(len(ids)))
     recording = Recording(table.path, ids, of_spikes(codes), times, place, unit)
     recording.found, recording.lists_neurons = table.found, bool(trains)
+    for column in roles["onset"]:
+        recording.times = times - of_spikes(_onsets(table, column, recording, reading))
+    for column in roles["offset"]:
+        recording.times = recording.times - of_spikes(table.numbers(column)) * (rate / 1000)
     _note_roles(recording, table, dict(roles), bool(classes))
     if trains and is_of_units:
         _note_units(recording, table, roles, Trains(times, counts), reading)

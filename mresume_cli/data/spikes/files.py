@@ -75,7 +75,8 @@ def _lines(text: Text, reading: SpikeReading) -> Lines:
     data, remarks = text.sampled[len(above) :], [text.delimiter.join(r.filled) for r in above]
     titles = [row for row in above if _numeric(row)]  # the rest are comments
     header = [] if keys.transpose else _event_names(text)
-    if titles and not (data or header or keys.layout):
+    names_time = titles and any(name in titles[-1].cells for name in reading.names_for("time"))
+    if titles and not (data or header or keys.layout or names_time):
         raise InputError(f"{text.path}: holds text, but no spikes")
     first = ",".join(data[0].cells) if data else ""
     indexed = keys.header != "absent" and bool(_PANDAS_HEADER.fullmatch(first))

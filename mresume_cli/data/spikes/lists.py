@@ -72,14 +72,19 @@ def lists_neurons(table: Table, neurons: list[int], times: Trains) -> bool:
 
 
 class SpikeRows(Table):
-    """A table of samples as one of spikes. A silent sample has a row without neuron or time."""
+    """A table of samples as one of spikes. A silent sample has a row without neuron or time.
 
-    def __init__(self, samples: Table, reading: SpikeReading, time: int, times: Trains) -> None:
+    Lists that go with the times are spread over the spikes, and the `repeated` columns repeated.
+    """
+
+    def __init__(
+        self, samples: Table, reading: SpikeReading, time: int, times: Trains, repeated: set[int]
+    ) -> None:
         self._samples, self._counts = samples, times.counts
         self._repeats = np.maximum(times.counts, 1)
         columns = [
-            self._with_gaps(times.values, np.nan) if column == time else self._spread(column)
-            for column in range(len(samples.names))
+            self._with_gaps(times.values, np.nan) if n == time else self._spread(n, n in repeated)
+            for n in range(len(samples.names))
         ]
         super().__init__(samples.path, reading, zip(samples.names, columns, strict=True))
         self.units, self.full_names = [*samples.units], samples.full_names
@@ -94,12 +99,11 @@ class SpikeRows(Table):
         codes = words.codes.astype(np.min_scalar_type(len(words.names)))
         return Words(np.repeat(codes, self._repeats), words.names)
 
-    def _spread(self, column: int) -> Any:
+    def _spread(self, column: int, is_repeated: bool) -> Any:
         listed = _lists_in(self._samples, column)
         if listed is None or (listed.counts != self._counts).any():
-            stored = self._samples.columns[column]
-            if isinstance(stored, Trains | Nested) and np.max(getattr(stored, "counts", 2)) > 1:
-                return Nested(int(self._repeats.sum()), getattr(stored, "holds", "lists"))
+            if not is_repeated:
+                return Nested(int(self._repeats.sum()), "values of whole samples")
             self._samples.require_values(column)
             return self._for_each_spike(self._samples.words(column))
         if listed.values.dtype.kind == "f":

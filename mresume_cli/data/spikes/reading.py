@@ -75,8 +75,8 @@ def _in_window(pattern: Pattern, scale: float, keys: SpikeKeys) -> tuple[np.ndar
 def _to_events(patterns: list[Pattern], recipe: Numbering, reading: SpikeReading) -> list[Events]:
     keys, summary, found = reading.keys, reading.summary, []
     for recording, group in groupby(patterns, lambda each: each.recording):
-        rate = keys.sample_rate or recording.rate
-        scale = ms_per(unit_used(recording, reading), recording.path, rate)
+        unit = unit_used(recording, reading) if len(recording.times) else None
+        scale = ms_per(unit, recording.path, keys.sample_rate or recording.rate)
         inputs, used = inputs_of(recording, recipe), np.zeros(len(recording.times), bool)
         for pattern in group:
             times, inside = _in_window(pattern, scale, keys)

@@ -1,7 +1,5 @@
 """Cutting one long recording by a table that has a row for each trial."""
 
-import re
-
 import numpy as np
 
 from mresume_cli.data.keys import SpikeReading
@@ -11,10 +9,9 @@ from mresume_cli.data.spikes.recording import Pattern, Recording, ms_per, unit_u
 from mresume_cli.data.spikes.windows import spikes_between
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table
-from mresume_cli.data.vocabulary import named, unit_in_prose
+from mresume_cli.data.vocabulary import named, unit_in_prose, without_trial_words
 from mresume_cli.errors import InputError
 
-_OF_A_TRIAL = re.compile(r"(?i)onset|offset|start|begin|stop|end|duration|time|\bt(?![a-z])")
 _SLACK = 1e-6  # ms around a window, within which rounding decides later
 
 
@@ -44,6 +41,7 @@ def _label_column(table: Table, timing: list[int], reading: SpikeReading) -> lis
     if reading.keys.label:
         return table.stated("label")
     if reading.recipe:
+        usual = usual or [n for n in map(table.lookup, ("label", "class")) if n is not None]
         return columns_for(table, "label", _as_trained("label", reading), usual)
     others = set(range(len(table.names))).difference(timing, usual, named("id", table.names))
     few = [n for n in sorted(others) if 1 < len(table.words(n).names) <= max(table.rows / 2, 2)]
@@ -58,7 +56,7 @@ def _label_column(table: Table, timing: list[int], reading: SpikeReading) -> lis
 
 def _unit(table: Table, column: int, reading: SpikeReading) -> str | None:
     """The column's own, or the table's, or that of the key."""
-    key, name = reading.keys.trial_unit, _OF_A_TRIAL.sub(" ", table.names[column])
+    key, name = reading.keys.trial_unit, without_trial_words(table.names[column])
     unit = unit_of_column(table, column, name) or unit_in_prose(table.remarks)
     if key and unit not in (None, "?", key):
         raise InputError(f"{table.path}: gives times in {unit}, but task.trial_unit is {key}")
@@ -86,6 +84,8 @@ def _unit_of_trials(
     own = unit_used(recording, reading)
     unit = _unit(table, onset, reading)
     unit = unit or next(iter(_as_trained("unit", reading)), reading.keys.time_unit)
+    if not unit and reading.recipe:
+        unit = reading.recipe.keys.time_unit
     if bool(unit) != bool(own):
         silent, key = (table.path, "trial_unit") if own else (recording.path, "time_unit")
         reading.summary.warn(
