@@ -1,7 +1,5 @@
 """Which classes a trained network takes for which."""
 
-from pathlib import Path
-
 import numpy as np
 
 from mresume_cli.models.training import Answers
@@ -32,7 +30,3 @@ def confusion_figure(answers: Answers) -> Plot:
                 colour = "white" if shares[y, x] > 0.55 else "black"
                 axes.text(x, y, str(count or ""), ha="center", va="center", color=colour)
     return figure
-
-
-def draw_confusion(answers: Answers, stem: Path) -> None:
-    confusion_figure(answers).save(stem)

@@ -149,9 +149,3 @@ def render_single_trial(results: Results, style: str, activity: Activity | None 
 
 def render_summary(results: Results, style: str) -> str:
     return render(style, number_table(results), display_table(results))
-
-
-def log_notes(results: Results) -> None:
-    from mresume_cli.report import notes
-
-    notes.log_notes(results)

@@ -21,7 +21,7 @@ def _figure_files(*stems: str) -> list[str]:
 
 
 TRIAL_FIGURES = _figure_files("learning_curve", "raster", "potential", "timing")
-MODEL_FIGURES = [*TRIAL_FIGURES, *_figure_files("weights", "confusion", "curves")]
+MODEL_FIGURES = [*TRIAL_FIGURES, *_figure_files("weights", "confusion", "jitter")]
 _FIGURES = [*_figure_files("sweep", "jitter", "curves"), *TRIAL_FIGURES]
 RUN_FILES = (JOURNAL, TRIALS, TRACES, "summary.csv", "summary.md", COMPARISON, *_FIGURES)
 
