@@ -44,11 +44,16 @@ class ReadingKeys(FileFormat):
     label_type: Literal["detect", "text"] = setting(
         "detect", "With `text`, labels such as 3.1 and 3.10 are different classes."
     )
+    group: str | None = setting(
+        None, "A column, such as the speaker or session, whose values are held out whole."
+    )
     ignore: Columns = setting((), "Columns to leave out, by name or number.")
     missing: Literal["refuse", "skip"] = setting("refuse", "What to do with incomplete rows.")
 
     @field_validator(
-        "ignore", "keep", "pattern", "neuron", "skip_clusters", mode="before", check_fields=False
+        *("ignore", "keep", "pattern", "neuron", "skip_clusters", "target_neurons"),
+        mode="before",
+        check_fields=False,
     )
     @classmethod
     def _one_name_needs_no_list(cls, value: Any) -> Any:
@@ -87,6 +92,9 @@ class SpikeKeys(ReadingKeys):
     )
     ids: Literal["detect", "range", "distinct"] = setting(
         "detect", "An input for every id from the lowest to the highest, or for each that occurs."
+    )
+    target_neurons: Columns = setting(
+        (), "The neurons of a recording whose trains are the targets; the others are the inputs."
     )
     unknown_neurons: Literal["refuse", "skip"] = setting(
         "refuse", "What `predict` does with the spikes of a neuron that the model lacks."

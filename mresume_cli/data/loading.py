@@ -16,7 +16,7 @@ Data = TypeVar("Data", FeatureTable, SpikeSet)
 # For a model, these keys are replaced by what its recipe settled, which yields to a new file.
 _SETTLED = {
     *("encoding", "delimiter", "decimal", "label", "ignore", "pattern", "neuron", "time"),
-    *("count", "onset", "end", "trial_table", "time_unit", "trial_unit", "target_unit"),
+    *("count", "onset", "end", "trial_table", "time_unit", "trial_unit", "target_unit", "group"),
 }
 
 

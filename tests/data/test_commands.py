@@ -133,3 +133,11 @@ def test_a_wrong_type_in_a_model_is_named(write, mresume, place, value):
     part[last] = value
     ran = mresume("predict", write("model.json", json.dumps(model)), SAMPLES / "v2/table/data.csv")
     assert ran.code == 2 and f"model.json: damaged: {place.split('.')[0]}" in ran.err
+
+
+def test_paths_are_printed_as_they_were_given(write, mresume):
+    write("day 1/t.csv", rows("{1},{2},{3}"))
+    write("day 1/one.csv", rows("{1},{2},a"))
+    for folder in ("day 1", str(Path("day 1").resolve()), "day 1/../day 1"):
+        assert f"Read {folder}/t.csv: " in mresume("inspect", f"{folder}/t.csv").err
+        assert f" of {folder}/one.csv" in mresume("inspect", f"{folder}/one.csv").err

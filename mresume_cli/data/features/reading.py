@@ -25,6 +25,7 @@ class FeatureTable(NamedTuple):
     rows: np.ndarray  # each sample's number in the file, from 1
     recipe: TableRecipe
     summary: ReadSummary
+    groups: list[str] | None = None  # of each sample, by task.group
 
 
 def _new_recipe(table: Table, keys: TableKeys) -> TableRecipe:
@@ -76,7 +77,7 @@ def _matching_columns(
         features, label = [places[n] for n in recipe.features], places.get(recipe.label)
     label = next(iter(table.stated("label")), label)
     label = None if label is None or table.labels(label).names == [""] else label
-    for column in sorted(set(range(len(table.names))) - {*features, label}):
+    for column in sorted(set(range(len(table.names))) - {*features, label, *table.stated("group")}):
         table.summary.leave_out(f"column {table.title(column)} (not in the model)")
     return features, label
 
@@ -125,7 +126,11 @@ def read_features(
     inputs = [_inputs(table, *each) for each in zip(features, categories, strict=True)]
     gaps = [(n, np.isnan(each).all(axis=0)) for n, each in zip(features, inputs, strict=True)]
     labels = None if label is None else table.labels(label)
-    complete = table.complete_rows(gaps + ([(label, labels.among({""}))] if labels else []))
+    if labels:
+        gaps.append((label, labels.among({""})))
+    group = table.stated("group")
+    gaps += [(column, table.labels(column).among({""})) for column in group]
+    complete = table.complete_rows(gaps)
     values, rows = np.concatenate(inputs).T, np.flatnonzero(complete)
     judged = rows[:_ROWS_JUDGED]
     unvouched = set() if trained else set(features) - set(table.stated("keep"))
@@ -140,7 +145,11 @@ def read_features(
         for column, category in zip(features, categories, strict=True)
     ]
     summary.read_as["features"], summary.details["features"] = abridged(titles), ", ".join(titles)
-    summary.read_as |= {"class": f"column {table.title(label)}"} if labels else {}
-    return FeatureTable(
-        values if complete.all() else values[rows], listed, rows + 1, recipe, summary
-    )
+    if labels:
+        summary.read_as["class"] = f"column {table.title(label)}"
+    groups = None
+    for column in group:
+        summary.read_as["group"] = f"column {table.title(column)}"
+        groups = table.labels(column).listed(rows)
+    values = values if complete.all() else values[rows]
+    return FeatureTable(values, listed, rows + 1, recipe, summary, groups)

@@ -96,6 +96,9 @@ def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
     """The class, the features, and those of the features that are categories."""
     stated, kept = table.stated("label"), table.stated("keep")
     reasons = dict.fromkeys(table.stated("ignore"), "task.ignore")
+    reasons |= dict.fromkeys(group := table.stated("group"), "task.group")
+    if group and group == stated:
+        raise InputError(f"{table.path}: task.group and task.label name the same column")
     for column in range(len(table.names)):
         if column not in reasons and column not in kept + stated and is_id(table, column):
             reasons[column] = "an id; task.keep keeps it"
@@ -124,7 +127,7 @@ def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
         )
     if not (features := [n for n in columns if n not in reasons]):
         raise InputError(f"{table.path}: no column but the class holds numbers; see task.delimiter")
-    for column in sorted(reasons.keys() - {label}):
+    for column in sorted(reasons.keys() - {label, *group}):
         table.summary.leave_out(f"column {table.title(column)} ({reasons[column]})")
     return label, features, sorted(categories)
 

@@ -104,7 +104,8 @@ def _add_index(table: Table, stored: Any, reading: Reading) -> None:
     index = stored.select([]).to_pandas().index
     if index.name is None or (name := str(index.name)) in table.names:
         return
-    stated = [each for role in ("label", "keep", "ignore") for each in reading.names_for(role)]
+    roles = "label", "keep", "ignore", "group"
+    stated = [each for role in roles for each in reading.names_for(role)]
     if isinstance(reading.keys, SpikeKeys) or name in stated:
         table.add(name, index.to_numpy())
     else:

@@ -179,7 +179,7 @@ def _table_start(rows: list[Row]) -> tuple[int, bool]:
 def _are_known_names(cells: list[str], reading: Reading) -> bool:
     """By the usual names, those that a key gives, or those that a model was trained on."""
     keys, recipe = reading.keys, reading.recipe
-    roles = ("label", "ignore", "keep", "pattern", "neuron", "time", "onset")
+    roles = ("label", "ignore", "keep", "pattern", "neuron", "time", "onset", "group")
     expected = [*LABEL_NAMES, *(name for role in roles for name in keys.columns(role))]
     if isinstance(recipe, TableRecipe) and recipe.found.header == "present":
         if tuple(cells) == recipe.columns:

@@ -14,10 +14,10 @@ from mresume_cli.data.formats.variables import (
     group_of,
     last_name,
     lies_in,
-    of_trials,
     refuse_unusable,
     require_one_length,
     spike_times,
+    trial_variables,
     with_role,
 )
 from mresume_cli.data.keys import Reading, SpikeKeys, SpikeReading
@@ -173,7 +173,7 @@ def read_table(path: Path, variables: Variables, reading: Reading) -> Table:
     ignored = tuple(each for each in ignored if any(lies_in(name, each) for name in variables))
     trials = {}
     if reading.own_trials is not None:
-        trials = of_trials(path, variables, reading.own_trials, reading)
+        trials = trial_variables(path, variables, reading.own_trials, reading)
     free = {
         name: variable
         for name, variable in variables.items()
@@ -194,7 +194,7 @@ def read_table(path: Path, variables: Variables, reading: Reading) -> Table:
 
 
 def read_trials(path: Path, variables: Variables, table: str, reading: SpikeReading) -> Table:
-    chosen = of_trials(path, variables, table, reading)
+    chosen = trial_variables(path, variables, table, reading)
     if reading.own_trials is None:  # or else the recording accounts for the rest
         for name in variables:
             if name not in chosen:

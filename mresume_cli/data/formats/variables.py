@@ -205,7 +205,9 @@ def for_table(path: Path, variables: Variables, time: str | None, reading: Readi
     return chosen
 
 
-def of_trials(path: Path, variables: Variables, table: str, reading: SpikeReading) -> Variables:
+def trial_variables(
+    path: Path, variables: Variables, table: str, reading: SpikeReading
+) -> Variables:
     """Those of the struct or group `table`; or, if that is "", those as long as the onsets."""
     recipe, is_own = reading.recipe, reading.own_trials is not None
     found = {name: each for name, each in variables.items() if not table or lies_in(name, table)}
@@ -232,10 +234,11 @@ def of_trials(path: Path, variables: Variables, table: str, reading: SpikeReadin
     if is_own and not table:  # there may be as many units as trials
         time = spike_times({n: v for n, v in variables.items() if n != onset}, reading)
         of_spikes = {time, *with_role("neuron", found, reading.names_for("neuron"))}
-        labels = with_role("label", found, reading.keys.columns("label"))
+        of_trials = with_role("label", found, reading.keys.columns("label"))
+        of_trials += with_role("pattern group", found, reading.keys.columns("group"))
         found = {
             name: each
             for name, each in found.items()
-            if name not in of_spikes and (group_of(name) == group_of(onset) or name in labels)
+            if name not in of_spikes and (group_of(name) == group_of(onset) or name in of_trials)
         }
     return found

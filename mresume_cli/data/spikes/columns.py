@@ -55,8 +55,10 @@ def _free(table: Table, roles: Roles) -> list[int]:
 def _roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
     """The pattern may be lacking, as it is where each row is a sample."""
     earlier = reading.recipe.columns if reading.recipe else {}
-    guessed = ("time", "neuron", "pattern", "label") if has_trials else ("time", "neuron")
-    optional = ("ignore", "count", "onset")
+    guessed, optional = ["time", "neuron"], ["ignore", "count", "onset"]
+    if has_trials:
+        guessed += ["pattern"] if reading.keys.target_neurons else ["pattern", "label"]
+    grouping = table.any_of(reading.names_for("group"))
     roles = {
         role: columns_for(table, role, earlier.get(role, ()), []) for role in optional + guessed
     }
@@ -65,6 +67,8 @@ def _roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
     for role in guessed:
         free = {*_free(table, roles), *roles["pattern"]} if role == "label" else _free(table, roles)
         usual = [column for column in named(role, table.names) if column in free]
+        if role == "label":
+            usual = [column for column in usual if column not in grouping]
         roles[role] = roles[role] or columns_for(table, role, (), usual)
     if not table.has_header and not has_trials:  # an id or a name, and a time, beside any text
         numeric = [n for n in _free(table, roles) if any(map(is_number, table.sample(n)))]
@@ -142,8 +146,6 @@ def _place_the_rest(table: Table, roles: Roles, reading: SpikeReading) -> None:
         _check_unused(table, roles, column, sampled)
     if sampled:
         warn("each neuron has a row at every tick, as if binned; task.count names the counts")
-    for column in sorted(_free(table, roles) + roles["ignore"]):
-        table.summary.leave_out(f"column {table.title(column)}")
 
 
 def _check_unused(table: Table, roles: Roles, column: int, sampled: bool) -> None:
@@ -194,24 +196,27 @@ def _neuron_ids(table: Table, neurons: Words, column: int, used: np.ndarray) -> 
     return [(int(n) if numbered else n) if n in present else None for n in neurons.names]
 
 
-def _classes(table: Table, patterns: Words, roles: Roles) -> list[str] | None:
-    """Each pattern's class, which need be given in only one of its rows."""
-    if not roles["label"] or (labels := table.labels(roles["label"][0])).names == [""]:
+def _of_each_pattern(table: Table, patterns: Words, roles: Roles, role: str) -> list[str] | None:
+    """Each pattern's class or group, which need be given in only one of its rows."""
+    if not roles[role] or (values := table.labels(roles[role][0])).names == [""]:
         return None
-    given = ~(labels.among({""}) | patterns.among({""}))
+    given = ~(values.among({""}) | patterns.among({""}))
     # Only the first of a run of like rows counts, which spares a list of them all.
     starts = given.copy()
     starts[1:] &= ~given[:-1] | (patterns.codes[1:] != patterns.codes[:-1])
     first, rows = np.full(len(patterns.names), -1), np.flatnonzero(starts)[::-1]
     first[patterns.codes[rows]] = rows
-    classes = np.where(first < 0, "", np.array(labels.listed(first), object)).tolist()
-    if (odd := given & (labels.codes[first][patterns.codes] != labels.codes)).any():
-        pattern = patterns.codes[odd.argmax()]
-        both = ",".join(table.names[n] for n in roles["label"] + roles["pattern"])
-        cause = f"this pattern has the class {classes[pattern]!r} in row "
-        cause += f"{table.row_number(first[pattern])}. If each class numbers its own, set "
-        raise table.refusal(odd, roles["label"][0], f"{cause}task.pattern=[{both}]; see task.label")
-    return classes
+    found: list[str] = np.where(first < 0, "", np.array(values.listed(first), object)).tolist()
+    if (odd := given & (values.codes[first][patterns.codes] != values.codes)).any():
+        pattern, noun = patterns.codes[odd.argmax()], role.replace("label", "class")
+        both = ",".join(table.names[n] for n in roles[role] + roles["pattern"])
+        cause = (
+            f"this pattern has the {noun} {found[pattern]!r} in row "
+            f"{table.row_number(first[pattern])}. If each {noun} numbers its own, set "
+            f"task.pattern=[{both}]; see task.{role}"
+        )
+        raise table.refusal(odd, roles[role][0], cause)
+    return found
 
 
 def _counts(table: Table, column: int) -> np.ndarray:
@@ -266,17 +271,22 @@ def _onsets(table: Table, column: int, recording: Recording, reading: SpikeReadi
 
 
 def _patterns_of(
-    recording: Recording, names: list[str], codes: np.ndarray, classes: list[str] | None
+    recording: Recording,
+    names: list[str],
+    codes: np.ndarray,
+    classes: list[str] | None,
+    groups: list[str] | None,
 ) -> list[Pattern]:
     """`codes` give each spike's place among the `names` of the patterns."""
     order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else None
     ends = np.cumsum([0, *np.bincount(codes, minlength=len(names))])
     parts = [slice(a, b) if order is None else order[a:b] for a, b in pairwise(ends)]
-    return [
-        Pattern(name, classes[n] if classes else None, recording, parts[n])
-        for n, name in enumerate(names)
-        if name and (not classes or classes[n])
-    ]
+    found = []
+    for n, name in enumerate(names):
+        label, group = classes[n] if classes else None, groups[n] if groups else None
+        if "" not in (name, label, group):
+            found.append(Pattern(name, label, recording, parts[n], group=group))
+    return found
 
 
 def _note_units(
@@ -306,6 +316,7 @@ def _one_spike_a_row(
             "Read such a file on its own, not in a folder or a list"
         )
     repeated = {column for role in roles if role != "ignore" for column in roles[role]}
+    repeated.update(table.any_of(reading.keys.columns("group")))
     samples = len(_names(table, roles["pattern"]).names)
     if samples < table.rows and (roles["pattern"] or not has_trials):
         # The rows of one sample may differ in a column that names a neuron, such as the probe.
@@ -319,6 +330,8 @@ def _one_spike_a_row(
 
 def _note_roles(recording: Recording, table: Table, roles: Roles, has_classes: bool) -> None:
     """For the summary, and for a model's recipe."""
+    for column in sorted(_free(table, roles) + roles["ignore"]):
+        table.summary.leave_out(f"column {table.title(column)}")
     if roles.pop("row", None):
         table.summary.read_as["pattern"] = "each row"
         del roles["pattern"]
@@ -352,6 +365,8 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
             f"{table.row_number(int(row))}"
         )
     _place_the_rest(table, roles, reading)
+    # Only now, as the group is also a further column, and may help to name the trial.
+    roles["group"] = table.stated("group") if has_trials else []
     neurons, patterns = _names(table, roles["neuron"]), _names(table, roles["pattern"])
     _warn_of_odd_names(table, "neuron", neurons.names)
     _warn_of_odd_names(table, "pattern", patterns.names)
@@ -359,10 +374,14 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
         _warn_of_merged_trains(table, roles)
     # A row with neither a neuron nor a time stands for a pattern without spikes.
     silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(times))
-    classes = _classes(table, patterns, roles)
     gaps = _gaps(table, roles, silent, None if trains else times)
-    if classes:
-        gaps.append((roles["label"][0], Words(patterns.codes, classes).among({""})))
+    described = {
+        role: _of_each_pattern(table, patterns, roles, role) for role in ("label", "group")
+    }
+    for role, values in described.items():
+        if values:
+            gaps.append((roles[role][0], Words(patterns.codes, values).among({""})))
+    classes, groups = described.values()
     used = table.complete_rows(gaps) & ~silent
     counts = used  # of the spikes in each row
     if trains or roles["count"]:
@@ -392,4 +411,4 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
         _note_units(recording, table, roles, Trains(times, counts), reading)
     if not has_trials:
         return [Pattern(table.path.name, None, recording)]
-    return _patterns_of(recording, patterns.names, of_spikes(patterns.codes), classes)
+    return _patterns_of(recording, patterns.names, of_spikes(patterns.codes), classes, groups)

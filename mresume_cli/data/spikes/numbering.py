@@ -36,6 +36,11 @@ def new_numbering(recordings: Sequence[Recording], keys: SpikeKeys, unit: Any) -
     return Numbering(inputs=len(names), ids=names, time_unit=unit)
 
 
+def ids_of(numbering: Numbering) -> tuple[str, ...]:
+    first = numbering.first_id
+    return numbering.ids or tuple(map(str, range(first, first + numbering.inputs)))
+
+
 def described(numbering: Numbering) -> str:
     last = numbering.first_id + numbering.inputs - 1
     return abridged(numbering.ids or [f"{numbering.first_id} to {last}"])

@@ -9,6 +9,7 @@ import numpy as np
 
 from mresume_cli.data.keys import Numbering, Reading, SpikeKeys, SpikeReading, SpikeRecipe
 from mresume_cli.data.reuse import sharing_reads
+from mresume_cli.data.spikes import target_neurons
 from mresume_cli.data.spikes.coverage import warn_of_absent_units, warn_of_unobserved_time
 from mresume_cli.data.spikes.files import read_spike_files
 from mresume_cli.data.spikes.numbering import (
@@ -19,20 +20,13 @@ from mresume_cli.data.spikes.numbering import (
     inputs_of,
     new_numbering,
 )
-from mresume_cli.data.spikes.recording import ALL, Pattern, Recording, ms_per, unit_used
+from mresume_cli.data.spikes.recording import ALL, WITH_IDS, Pattern, Recording, ms_per, unit_used
+from mresume_cli.data.spikes.recording import Events as Events
 from mresume_cli.data.spikes.sources import find_patterns
 from mresume_cli.data.spikes.trial_sources import find_trials
 from mresume_cli.data.spikes.trials import cut
-from mresume_cli.data.summary import ReadSummary
+from mresume_cli.data.summary import ReadSummary, abridged
 from mresume_cli.errors import InputError
-
-
-class Events(NamedTuple):
-    """The spikes of one pattern."""
-
-    source: str
-    neurons: np.ndarray  # numbered from 0
-    times: np.ndarray  # ms
 
 
 class SpikeSet(NamedTuple):
@@ -44,6 +38,7 @@ class SpikeSet(NamedTuple):
     recipe: SpikeRecipe
     summary: ReadSummary
     test_part: list[int] | None = None  # the patterns that the data set aside for testing
+    groups: list[str] | None = None  # of each pattern, by task.group
 
 
 def _new_recipe(recordings: list[Recording], reading: SpikeReading, unit: Any) -> SpikeRecipe:
@@ -51,7 +46,10 @@ def _new_recipe(recordings: list[Recording], reading: SpikeReading, unit: Any) -
     settled = new_numbering(recordings, reading.keys, unit).model_dump()
     settled |= {key: getattr(first, key) for key in ("found", "columns", "layout", "trials")}
     keys = reading.keys.model_copy(update={"trial_table": None})  # a model holds no path
-    return SpikeRecipe.model_validate({"keys": keys, **settled})
+    recipe = SpikeRecipe.model_validate({"keys": keys, **settled})
+    if keys.target_neurons:
+        return target_neurons.with_targets(recipe, reading.summary.path)
+    return recipe
 
 
 def _in_window(pattern: Pattern, scale: float, keys: SpikeKeys) -> tuple[np.ndarray, Any]:
@@ -99,7 +97,7 @@ def _to_events(patterns: list[Pattern], recipe: Numbering, reading: SpikeReading
         window = "the trials" if recording.trials else "task.start and task.stop"
         outside = len(used) - int(np.count_nonzero(used)) - recording.skipped
         summary.leave_out(f"spikes outside {window}", outside)
-    lined = (each.recording for each in patterns if not each.recording.has_ids)
+    lined = (each.recording for each in patterns if each.recording.layout not in WITH_IDS)
     if odd := next((each for each in lined if len(each.ids) != recipe.inputs), None):
         summary.warn(
             f"lists {len(odd.ids)} trains, not {recipe.inputs}. Those missing at the end of a file "
@@ -231,6 +229,38 @@ def _targets(
     return _to_events([Pattern("", None, each) for each in wanted], outputs, reading), outputs
 
 
+def _split_by_neuron(
+    patterns: list[Pattern], recipe: SpikeRecipe, reading: SpikeReading
+) -> tuple[list[Events], list[Events] | None]:
+    """The inputs; and the trains of `task.target_neurons`, unless a new recording has none."""
+    summary, wanted = reading.summary, set(recipe.keys.target_neurons)
+    if any(each.target for each in patterns):
+        raise InputError(f"{summary.path}: names files of targets, so task.target_neurons cannot")
+    recordings = {each.recording for each in patterns}
+    for recording in recordings:
+        recording.lines_are_ids = recipe.layout not in WITH_IDS
+    everything = _to_events(patterns, target_neurons.inputs_then_outputs(recipe), reading)
+    inputs, targets = target_neurons.split(everything, recipe.inputs)
+    summary.read_as.pop("class", None)
+    summary.keys_applied.add("target_neurons")
+    if not any(str(name) in wanted for each in recordings for name in each.ids):
+        return inputs, None
+    summary.read_as["targets"] = f"neurons {abridged(recipe.keys.target_neurons)}"
+    summary.read_as["targets in"] = summary.read_as["times in"]
+    return inputs, targets
+
+
+def _groups(patterns: list[Pattern], reading: SpikeReading) -> list[str] | None:
+    if reading.keys.group is None:
+        return None
+    if any(each.group is None for each in patterns):
+        raise InputError(
+            f"{reading.summary.path}: task.group names a column of the samples or trials, but "
+            "these data have no such table. A list of the files can have one"
+        )
+    return [str(each.group) for each in patterns]
+
+
 def _extent(patterns: list[Events]) -> tuple[int, float | None, float | None]:
     """The number of spikes, the first and the last."""
     if not (active := [each.times for each in patterns if len(each.times)]):
@@ -266,15 +296,21 @@ def read_spike_set(path: Path, keys: SpikeKeys, trained: SpikeRecipe | None = No
     recipe = trained or _new_recipe(recordings, reading, unit)
     warn_of_unobserved_time([each for each in recordings if not each.trials], reading)
     warn_of_absent_units(recordings, recipe, reading)
-    inputs, targets = _to_events(patterns, recipe, reading), None
+    if keys.target_neurons != recipe.keys.target_neurons:
+        raise InputError("task.target_neurons: the model's inputs and outputs cannot be changed")
+    outputs, labels = recipe.targets, [each.label for each in patterns if each.label] or None
+    if keys.target_neurons:
+        (inputs, targets), labels = _split_by_neuron(patterns, recipe, reading), None
+    else:
+        inputs, targets = _to_events(patterns, recipe, reading), None
     if paths := [each.target for each in patterns if each.target]:
         targets, outputs = _targets(paths, recipe, reading, unit)
         recipe = trained or recipe.model_copy(update={"targets": outputs})
+    if targets and outputs:
         summary.outputs = outputs.inputs
         summary.target_spikes, summary.first_target_ms, summary.last_target_ms = _extent(targets)
     if not trained:
         recipe = recipe.model_copy(update={"overruled_units": sorted(summary.overruled_units)})
-    labels = [each.label for each in patterns if each.label] or None
     summary.samples, summary.inputs = len(inputs), recipe.inputs
     summary.count_classes(labels)
     summary.spikes, summary.first_spike_ms, summary.last_spike_ms = _extent(inputs)
@@ -284,5 +320,7 @@ def read_spike_set(path: Path, keys: SpikeKeys, trained: SpikeRecipe | None = No
     _add_notes(recipe, recordings[0].has_ids, len(test_part), reading)
     if len(test_part) == len(inputs):
         test_part = []
-    names = [each.name for each in patterns]
-    return SpikeSet(names, inputs, labels, targets, summary.outputs, recipe, summary, test_part)
+    names, groups = [each.name for each in patterns], _groups(patterns, reading)
+    return SpikeSet(
+        names, inputs, labels, targets, summary.outputs, recipe, summary, test_part, groups
+    )

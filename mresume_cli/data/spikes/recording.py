@@ -13,6 +13,7 @@ from mresume_cli.data.vocabulary import MS_PER, speaks_of_spike_times, unit_in_p
 from mresume_cli.errors import InputError
 
 ALL = slice(None)
+WITH_IDS = ("events", "numbered")  # layouts; in the others a neuron is known by its line
 
 
 @dataclass(eq=False)
@@ -28,6 +29,7 @@ class Recording:
     layout: Layout = "events"
     rate: float | None = None  # of samples, in Hz, if the file states it
     lists_neurons: bool = False  # so that an id between them is no silent neuron
+    lines_are_ids: bool = False  # so that a file of trains is matched by its line numbers
     skipped: int = 0  # the spikes of neurons that are left out
     columns: dict[str, Columns] = field(default_factory=dict)
     trials: dict[str, str] = field(default_factory=dict)  # how a table of trials cut it
@@ -38,7 +40,7 @@ class Recording:
 
     @property
     def has_ids(self) -> bool:
-        return self.layout in ("events", "numbered")
+        return self.lines_are_ids or self.layout in WITH_IDS
 
     def leave_out(self, place: int, spikes: int, why: str, summary: ReadSummary) -> None:
         """Takes the neuron at this `place` among the ids out of the inputs."""
@@ -60,6 +62,15 @@ class Pattern(NamedTuple):
     end: float = np.inf  # ms after the onset, unless task.stop says
     target: Path | None = None
     for_testing: bool = False
+    group: str | None = None
+
+
+class Events(NamedTuple):
+    """The spikes of one pattern."""
+
+    source: str
+    neurons: np.ndarray  # numbered from 0
+    times: np.ndarray  # ms
 
 
 def stated_unit(path: Path, unit: str | None, remarks: Sequence[str], reading: SpikeReading) -> Any:

@@ -73,6 +73,23 @@ def _from_folder(folder: Path, reading: SpikeReading) -> list[Pattern]:
     return patterns
 
 
+def _roles_in_list(table: Table, reading: SpikeReading) -> dict[str, int]:
+    """The column of the files; and of the class, the targets and the group, if it has them."""
+    recipe, target, group = reading.recipe, table.lookup("target"), table.stated("group")
+    ignored = table.stated("ignore") or table.any_of(recipe.keys.ignore if recipe else ())
+    earlier = recipe.columns.get("label", ()) if recipe else ()
+    grouping = group or table.any_of(reading.names_for("group"))
+    usual = [n for n in named("label", table.names) if n not in (target, *ignored, *grouping)]
+    label = columns_for(table, "label", earlier, usual[:1])
+    roles = {
+        "files": named("input", table.names),
+        "class": label,
+        "targets": [] if target is None or target in label + ignored else [target],
+        "group": group,
+    }
+    return {role: columns[0] for role, columns in roles.items() if columns}
+
+
 def _from_list(table: Table, reading: SpikeReading) -> list[Pattern]:
     def files(column: int) -> list[Path]:
         paths = [table.path.parent / n.replace("\\", "/") for n in table.words(column).listed()]
@@ -80,28 +97,28 @@ def _from_list(table: Table, reading: SpikeReading) -> list[Pattern]:
             raise table.refusal(absent, column, "there is no file {cell} beside this list")
         return list(compress(paths, rows))
 
-    trained = reading.recipe.keys.ignore if reading.recipe else ()
-    ignored = table.stated("ignore") or table.any_of(trained)
-    target = table.lookup("target")
-    earlier = reading.recipe.columns.get("label", ()) if reading.recipe else ()
-    usual = [n for n in named("label", table.names) if n not in (target, *ignored)]
-    inputs, label = named("input", table.names)[0], columns_for(table, "label", earlier, usual[:1])
-    targets = [] if target is None or target in label + ignored else [target]
-    rows = table.complete_rows((n, table.labels(n).among({""})) for n in [inputs, *label, *targets])
+    roles = _roles_in_list(table, reading)
+    rows = table.complete_rows((n, table.labels(n).among({""})) for n in roles.values())
+    for role, column in roles.items():
+        table.summary.read_as[role] = f"column {table.title(column)}"
     for column in range(len(table.names)):
-        role = "files" if column == inputs else "class" if column in label else "targets"
-        if column in [inputs, *label, *targets]:
-            table.summary.read_as[role] = f"column {table.title(column)}"
-        else:
+        if column not in roles.values():
             table.summary.leave_out(f"column {table.title(column)}")
-    recordings = read_spike_files(files(inputs), reading.without("label", "ignore"))
-    names = table.words(inputs).listed(rows)
-    labels = table.labels(label[0]).listed(rows) if label else repeat(None)
-    wanted = files(targets[0]) if targets else repeat(None)
-    for recording in recordings:
-        recording.columns |= {"label": (table.names[label[0]],)} if label else {}
-    listed = zip(names, labels, recordings, wanted, strict=False)
-    return [Pattern(name, label, each, target=target) for name, label, each, target in listed]
+    recordings = read_spike_files(files(roles["files"]), reading.without("label", "ignore"))
+    names = table.words(roles["files"]).listed(rows)
+    labels, groups = (
+        table.labels(roles[role]).listed(rows) if role in roles else repeat(None)
+        for role in ("class", "group")
+    )
+    wanted = files(roles["targets"]) if "targets" in roles else repeat(None)
+    if "class" in roles:
+        for recording in recordings:
+            recording.columns["label"] = (table.names[roles["class"]],)
+    listed = zip(names, labels, recordings, wanted, groups, strict=False)
+    return [
+        Pattern(name, label, recording, target=target, group=group)
+        for name, label, recording, target, group in listed
+    ]
 
 
 def _from_sorter(folder: Path, reading: SpikeReading) -> Recording:

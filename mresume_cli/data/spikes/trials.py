@@ -1,5 +1,7 @@
 """Cutting one long recording by a table that has a row for each trial."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mresume_cli.data.keys import SpikeReading
@@ -35,15 +37,18 @@ def _as_trained(role: str, reading: SpikeReading) -> list[str]:
     return [reading.recipe.trials[role]] if reading.recipe and role in reading.recipe.trials else []
 
 
-def _label_column(table: Table, timing: list[int], reading: SpikeReading) -> list[int]:
+def _label_column(table: Table, taken: list[int], reading: SpikeReading) -> list[int]:
     """By its name, for which NWB has no convention; or the only column of few values."""
     usual = [] if table.names_are_free else named("label", table.names)
+    usual = [column for column in usual if column not in taken]
+    if reading.keys.target_neurons:
+        return []
     if reading.keys.label:
         return table.stated("label")
     if reading.recipe:
         usual = usual or [n for n in map(table.lookup, ("label", "class")) if n is not None]
         return columns_for(table, "label", _as_trained("label", reading), usual)
-    others = set(range(len(table.names))).difference(timing, usual, named("id", table.names))
+    others = set(range(len(table.names))).difference(taken, usual, named("id", table.names))
     few = [n for n in sorted(others) if 1 < len(table.words(n).names) <= max(table.rows / 2, 2)]
     few = [n for n in few if n not in named("end", table.names)]
     if not usual and len(few) != 1:
@@ -135,6 +140,10 @@ def cut(recording: Recording, table: Table, title: str, reading: SpikeReading) -
         its_unit = _unit(table, column, reading) or unit
         times[role] = table.numbers(column) * ms_per(its_unit, table.path, rate, "trial_unit")
     gaps, labels = [(roles[role], np.isnan(times[role])) for role in times], None
+    groups: Sequence[str | None] = [None] * table.rows
+    for column in table.stated("group"):
+        roles["group"], groups = column, table.labels(column).listed()
+        gaps.append((column, table.labels(column).among({""})))
     for column in _label_column(table, [*roles.values()], reading):
         if table.labels(column).names != [""]:
             roles["label"], labels = column, table.labels(column)
@@ -159,7 +168,7 @@ def cut(recording: Recording, table: Table, title: str, reading: SpikeReading) -
     kept = observed_trials(recording, windows, spikes, rows + 1, scale, reading)
     classes = labels.listed() if labels else [None] * table.rows
     return [
-        Pattern(str(n + 1), classes[n], recording, each, onsets[n], ends[n])
-        for n, each, is_kept in zip(rows, spikes, kept, strict=True)
+        Pattern(str(n + 1), classes[n], recording, each, onsets[n], ends[n], group=groups[n])
+        for n, each, is_kept in zip(rows.tolist(), spikes, kept, strict=True)
         if is_kept
     ]
