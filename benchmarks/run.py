@@ -26,7 +26,7 @@ from mresume_cli.tasks.teacher import Teacher
 from mresume_cli.trials.trial import prepare, run_trial
 
 ROUNDS = 15
-# The gains give the capacity network about 900 hidden spikes. Brian2 has no spike lag.
+# The gains give the capacity network about 900 hidden spikes. The NumPy pass has no spike lag.
 NETWORKS = {
     "XOR, 3-5-1": ("xor", ["network.spike_lag=0"], 250),
     "capacity, 100-260-1": (

@@ -46,7 +46,7 @@ def settings_of(model: Model) -> dict[str, Any]:
     return dotted(sections) | seed
 
 
-def passed_on(model: Model, task: str, config_name: str) -> dict[str, Any]:
+def passed_on(model: Model, task: str, config_name: str, reads_file: bool) -> dict[str, Any]:
     """The model's settings for a training on `task`, by the config of that name.
 
     The keys of a task that draws its own patterns are its data, so another config keeps its own.
@@ -60,6 +60,8 @@ def passed_on(model: Model, task: str, config_name: str) -> dict[str, Any]:
         kept |= {
             key: settings[key] for key in own - READING_KEYS - {"task.name"} if key in settings
         }
+        if reads_file and "task.group" in own and settings.get("task.group"):
+            kept["task.group"] = settings["task.group"]  # it says how to split, too
     return kept
 
 

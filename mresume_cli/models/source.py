@@ -97,7 +97,7 @@ def _load(
     if model:
         draft = read_config(find_config(reference), [])
         task = choice_in(draft.values | stated, "task")
-        options["model_settings"] = passed_on(model, task, draft.name)
+        options["model_settings"] = passed_on(model, task, draft.name, isinstance(source, str))
         if isinstance(source, str):
             options["load_task"] = reading_as_trained(model)
     experiment = load_experiment(reference, sets=sets, settings=settings, **options)

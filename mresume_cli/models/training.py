@@ -9,6 +9,7 @@ from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.models.checkpoint import Checkpoint, Keeper
 from mresume_cli.models.continuing import Continuation
+from mresume_cli.models.falling_back import FallBack
 from mresume_cli.models.model_file import ClassType, Model, model_of
 from mresume_cli.runner.manifest import manifest_of
 from mresume_cli.runner.progress import progress_bar
@@ -17,7 +18,7 @@ from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Trial
 from mresume_cli.trials.activity import Activity, activity_of
 from mresume_cli.trials.tracing import Tracer
-from mresume_cli.trials.trial import finish_trial, start_trial
+from mresume_cli.trials.trial import Observer, finish_trial, start_trial
 
 # Without the rate, so that the score fits in 80 columns.
 _BAR = "{l_bar}{bar}| {n}/{total} [{elapsed}<{remaining}{postfix}]"
@@ -77,7 +78,11 @@ def _answers(trial: Trial, classes: list[str]) -> Answers:
 
 
 def _train(
-    job: Job, trial: Trial, trained_for: int | None, checkpoint: Checkpoint | None
+    job: Job,
+    trial: Trial,
+    checkpoint: Checkpoint | None,
+    trained_for: int | None = None,
+    after_tracing: Observer | None = None,
 ) -> dict[str, Any]:
     """Train the trial's network behind a progress bar, and return its trace."""
     config = job.experiment.points[0].config
@@ -92,11 +97,17 @@ def _train(
         def skip_to(iteration: int) -> None:
             bar.n = bar.last_print_n = bar.initial = iteration  # these took no time
 
+        def observe(trial: Trial, iteration: int) -> None:
+            tracer.observe(trial, iteration)
+            if after_tracing:
+                after_tracing(trial, iteration)
+
         tracer, at_pause = Tracer(tick), None
         if checkpoint:
             at_pause = stack.enter_context(closing(Keeper(checkpoint, tracer, skip_to))).at_pause
-        finish_trial(config.task, trial, tracer.observe, trained_for=trained_for, at_pause=at_pause)
+        finish_trial(config.task, trial, observe, trained_for=trained_for, at_pause=at_pause)
         bar.total = bar.n  # it may have stopped before the limit
+        bar.leave = bar.n > 0
     return tracer.trace(trial)
 
 
@@ -107,10 +118,11 @@ def train_model(job: Job, checkpoint: Checkpoint | None = None) -> Trained:
     if job.start:
         further = Continuation(job.start, job.experiment, trial)
         trial = further.trial
-        trace = _train(job, trial, further.trained_for, checkpoint)
-        model = further.finish()
+        fall_back = FallBack(job.start, trial, is_new_data=not further.trained_for)
+        trace = _train(job, trial, checkpoint, further.trained_for, fall_back.observe)
+        model = fall_back.noted_in(further.finish())
     else:
-        trace = _train(job, trial, None, checkpoint)
+        trace = _train(job, trial, checkpoint)
         model = model_of(config, trial, job.experiment.name)._replace(class_type=job.class_type)
     results = job.results({"row": 0, "trial": 0, **trial.record, "trace": trace})
     answers = _answers(trial, model.classes) if config.task.has_classes() else None

@@ -51,6 +51,18 @@ def test_a_converged_model_is_left_as_it_is(mresume, pairs):
     assert weights(again) == weights(model) and again.result == model.result | {"iterations": 0}
 
 
+def test_a_converged_model_that_is_pushed_further_never_comes_back_worse(pairs, caplog):
+    X, Y = pairs
+    model = mr.train(X, targets=Y, settings={"network.hidden": 64, "training.max_error": 0.5})
+    rough = {"training.max_error": 0, "training.max_iterations": 2, "learning.rate": 3000}
+    once = mr.train(X, targets=Y, settings=rough, start_from=model)
+    twice = mr.train(X, targets=Y, start_from=mr.load_model(once.save("once")))
+    assert weights(twice) == weights(once) == weights(model)
+    assert twice.result["correlation"] == model.result["correlation"]
+    assert "keeps the weights that it had" in caplog.text
+    assert weights(mr.train(X, targets=Y[::-1], start_from=once)) != weights(model)
+
+
 def test_two_trainings_in_a_row_are_one_long_one(pairs):
     """With a single pattern, whose order cannot differ, and a rule that carries no state."""
     X, Y = (side[:1] for side in pairs)
