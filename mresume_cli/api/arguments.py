@@ -7,6 +7,8 @@ from typing import Any, TypeAlias
 
 from mresume_cli.errors import InputError
 
+MAX_JOBS = 1024
+
 Settings: TypeAlias = Mapping[str, Any] | Sequence[str] | None
 Out: TypeAlias = str | os.PathLike[str] | bool | None
 

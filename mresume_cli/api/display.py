@@ -38,5 +38,5 @@ def chosen_figure(figures: Figures, name: str | None, advice: str) -> "Figure":
         name = next(iter(figures))
     if not isinstance(name, str) or name not in figures:
         offered = f"there are {', '.join(figures)}" if figures else "there is none"
-        raise InputError(f"figure {name!r:.60}: {offered}. {advice}")
+        raise InputError(f"figure {name!r:.60}: {offered}. {advice}".rstrip())
     return figures[name]()

@@ -169,8 +169,9 @@ class Model(model_file.Model):
     def _facts(self) -> dict[str, str]:
         facts = {"Network": repr(self.network).removeprefix("<Network ").removesuffix(">")}
         facts["Neuron"] = self.network.neuron.model
-        if rule := model_file.part_of_about(self, "config").get("learning", {}).get("rule"):
-            facts["Rule"] = str(rule)
+        learning = model_file.part_of_about(self, "config").get("learning")
+        if isinstance(learning, dict):
+            facts["Rule"] = str(learning.get("rule"))
         if not self._has_target_trains:
             facts["Classes"] = abridged([repr(name) for name in self.classes], 8)
         for name, heading in _SHOWN_RESULTS.items():

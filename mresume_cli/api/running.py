@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mresume_cli.api.arguments import Out, Settings, as_path, loader_keys, named_folder
+from mresume_cli.api.arguments import MAX_JOBS, Out, Settings, as_path, loader_keys, named_folder
 from mresume_cli.api.display import checked_style, chosen_figure, to_html
 from mresume_cli.api.notes import reporting
 from mresume_cli.engine.arguments import of_kind, whole
@@ -34,8 +34,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 logger = logging.getLogger("mresume")
-
-MAX_JOBS = 1024
 
 
 def _frame(table: Table) -> "DataFrame":

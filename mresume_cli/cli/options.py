@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-MAX_JOBS = 1024
+from mresume_cli.api.arguments import MAX_JOBS
 
 seed = click.option("--seed", type=int, metavar="S", help="Seed of all randomness.")
 sets = click.option(

@@ -4,16 +4,26 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
 from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.loading import load_as_trained
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.plugins import adopt
 from mresume_cli.experiment.schema import READING_KEYS, SECTIONS, TAGS, dotted
 from mresume_cli.models.model_file import Model, part_of_about
+from mresume_cli.runner.storage import Schema, check_schema
 from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.parts.features import Samples
 
 DATA_TASKS = {"features": "table", "spikes": "spikes"}  # by the kind of a model's encoding
+
+
+class _Result(Schema):
+    """What a further training reads of the last one's record."""
+
+    iterations: int = Field(0, ge=0, le=2**53)
+    mean_error: float = 0.0
 
 
 def _defaults(section: str, stored: dict[str, Any]) -> dict[str, Any]:
@@ -30,6 +40,7 @@ def settings_of(model: Model) -> dict[str, Any]:
     config, network = part_of_about(model, "config"), model.network
     if not all(isinstance(config.get(section), dict) for section in SECTIONS):
         raise InputError("the model cannot be trained further, as its about.config is incomplete")
+    check_schema(_Result, part_of_about(model, "result"), "the model's about.result")
     adopt(type(network.neuron))
     sections = {name: _defaults(name, config[name]) | config[name] for name in SECTIONS}
     sections["neuron"] = network.neuron.model_dump(mode="json")

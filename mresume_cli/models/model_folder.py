@@ -2,7 +2,9 @@
 
 import json
 import logging
-from collections.abc import Callable
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from mresume_cli.errors import InputError, RunError
@@ -103,13 +105,26 @@ def _trained_before(job: Job, folder: Path, checkpoint: Checkpoint) -> Trained:
     )
 
 
+@contextmanager
+def _removed_if_refused(folder: Path) -> Iterator[None]:
+    """Some bad input shows only once training starts. It leaves no new, empty folder behind."""
+    is_new = not folder.exists()
+    try:
+        yield
+    except InputError:
+        with suppress(OSError):
+            if is_new and [file.name for file in folder.iterdir()] == [".lock"]:
+                shutil.rmtree(folder)
+        raise
+
+
 def train_into(
     folder: Path, job: Job, overwrite: bool, draw: Callable[[Trained, Path], None]
 ) -> Trained:
     """Do what is left of the job. `draw` writes the figures, while the folder is still ours."""
     if folder.is_file():
         raise InputError(f"{folder}: is a file; --out takes a folder")
-    with locked(folder):
+    with _removed_if_refused(folder), locked(folder):
         checkpoint = _checkpoint_of(job, folder)
         if not overwrite:
             _refuse_to_replace(folder, checkpoint)

@@ -84,7 +84,10 @@ def _load(
         options["caller"] = "--set"
     if not isinstance(source, str):
         name, options["data"] = "X", source
-        reference = str(bundled_configs()["table" if isinstance(source, Samples) else "spikes"])
+        task = "table" if isinstance(source, Samples) else "spikes"
+        reference = str(bundled_configs()[task])
+        if (chosen := stated.get("task.name")) and chosen.text in {*DATA_TASKS.values()} - {task}:
+            raise InputError(f"task.name: is {chosen.value}, but X is data for the task {task}")
     elif is_data:
         path = Path(os.path.expanduser(source))
         task = DATA_TASKS[model.encoding.kind] if model else _task_for(path, stated)

@@ -176,6 +176,7 @@ X, Y = [[[1.0], [2.0]], [[3.0], [4.0]]], [[[9.0]], [[12.0]]]
         (X, {"labels": [0, np.nan]}, r"labels\[1\] must be one class"),
         (X, {"labels": Y}, r"labels\[0\] must be one class"),
         (X, {"targets": Y, "settings": {"task.time_unit": "s"}}, "for reading a file"),
+        (X, {"targets": Y, "settings": {"task.name": "table"}}, "for the task spikes"),
         ([[1, 2], [3, 4]], {"targets": Y}, "need spike trains"),
         ([[1, 2], [3, np.inf]], {"labels": [0, 1]}, "sample 1, feature 1"),
         ([[1, 2], [3]], {"labels": [0, 1]}, "as many for each sample"),

@@ -26,9 +26,7 @@ def test_models_of_every_version_go_on_with_their_own_settings(mresume, sample):
     old = json.loads(sample.read_text())
     then = old["about"]["config"]
     source = "xor" if then["task"]["name"] == "xor" else sample.with_name("data.csv")
-    trials = sample.with_name("trials.csv")
-    flags = ["--set", f"task.trial_table={trials}"] if trials.exists() else []
-    ran = mresume("train --out new --set training.max_iterations=2 --from", sample, source, *flags)
+    ran = mresume("train --out new --set training.max_iterations=2 --from", sample, source)
     assert ran.code == 0 and "too high" not in ran.err and "new to the" not in ran.err, ran.err
     new = json.loads(Path("new/model.json").read_text())
     then["training"]["max_iterations"] = 2
@@ -150,6 +148,7 @@ def test_what_does_not_fit_is_refused_by_name(mresume, flowers, pairs):
     label = flowers.columns[-1]
     flowers.drop(columns=flowers.columns[0]).to_csv("short.csv", index=False)
     flowers.replace({label: {flowers[label][0]: "rose"}}).to_csv("rose.csv", index=False)
+    damaged = trains._replace(about=trains.about | {"result": {"iterations": "x"}})
     late = [[[500], *sample[1:]] for sample in X]
     for model, data, arguments, message in [
         (table, "short.csv", {}, f"no column '{flowers.columns[0]}'"),
@@ -163,7 +162,9 @@ def test_what_does_not_fit_is_refused_by_name(mresume, flowers, pairs):
         (trains, [sample[1:] for sample in X], {"targets": Y}, "12"),
         (trains, X, {"targets": [target[:1] for target in Y]}, r"targets\[0\]"),
         (trains, late, {"targets": Y}, "network.duration.* 500 ms"),
+        (damaged, X, {"targets": Y}, "about.result: iterations"),
         (trains._replace(about=None), X, {"targets": Y}, "about.config"),
     ]:
         with pytest.raises(ValueError, match=message):
-            mr.train(data, start_from=model, **arguments)
+            mr.train(data, start_from=model, out="new", **arguments)
+        assert not Path("new").exists()
