@@ -20,7 +20,7 @@ from scipy.io import savemat
 from mresume_cli.data.loading import load_as_trained
 from mresume_cli.errors import InputError
 from mresume_cli.models.inspection import inspect_data
-from tests.data import lab
+from tests.data import lab, random_recordings
 
 MEMORY, SECONDS = 2 * 2**30, 30
 PIECES = [
@@ -40,6 +40,9 @@ def samples():
     """For each format: the file to damage, what to read, and with which keys."""
     spikes, trials = lab.SPIKES[:40], lab.TRIALS.to_csv(index=False)
     units = lab.UNITS[:8]
+    lists = spikes.groupby(["trial", "label"]).agg(list).reset_index()
+    cells = np.stack([random_recordings.cells(each) for each in lab.TRAINS[:3]])
+    grid, columns = {"spikes": cells, "label": [1, 2, 1]}, lab.arrays(spikes).values()
     trains = "# times in ms\n" + "".join(f"{' '.join(map(str, t))}\n" for t in lab.TRAINS[0])
     events = spikes[["unit", "time_ms"]].to_csv(sep="\t", index=False)
     for name, text in {
@@ -61,6 +64,10 @@ def samples():
         "list": "input,label,target\nset/a/1,a,set/a/1\nset/b/1,b,nest/b/1\n",
         "npz": lab.saved(lambda file: np.savez(file, **lab.arrays(spikes))),
         "mat": lab.saved(lambda file: savemat(file, {"units": units.to_records(index=False)})),
+        "cells of trials": lab.saved(lambda file: savemat(file, grid, do_compression=True)),
+        "npy": lab.saved(lambda file: np.save(file, np.rec.fromarrays(columns, names=[*spikes]))),
+        "samples": lab.saved(lists.to_parquet),
+        "packed feather": lab.saved(lists.to_feather),
         "parquet": lab.saved(units.to_parquet),
         "feather": lab.saved(lambda file: units.to_feather(file, compression="uncompressed")),
     }
@@ -91,6 +98,10 @@ def main(rounds, *names):
     cases, failures = samples(), 0
     if "nwb" in names:  # pynwb is slow to start
         cases["nwb"] = lab.write_nwb("a.nwb", cue=lab.LABELS), "a.nwb", []
+    if "hdf5" in names:
+        rng = np.random.default_rng(0)
+        name, _ = random_recordings.samples_hdf5(random_recordings.Recording.random(rng), rng)
+        cases["hdf5"] = name, name, []
     held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
     resource.setrlimit(resource.RLIMIT_AS, (held + MEMORY, held + MEMORY))
     for name in names or cases:

@@ -74,11 +74,11 @@ def test_the_columns_of_trials_are_as_pynwb_reads_them(as_trained):
 
 
 def test_units_that_share_an_id_stay_apart(as_trained):
-    write_nwb([{"id": n % 2, "name": f"probe{n // 2} {n % 2}"} for n in range(4)])
+    write_nwb([{"id": n % 2, "site": f"probe{n // 2} {n % 2}"} for n in range(4)])
     data, warnings = as_trained("s.nwb")
     assert trains_of(data)[0] == [[10], [30], [20], [40]] and "share the ids 0, 1" in warnings
-    assert "column 'name' of the units" in data.summary.omissions()
-    data, warnings = as_trained("s.nwb", "neuron=name")
+    assert "column 'site' of the units" in data.summary.omissions()
+    data, warnings = as_trained("s.nwb", "neuron=site")
     assert (trains_of(data)[0], warnings) == ([[10], [20], [30], [40]], "")
 
 

@@ -1,7 +1,6 @@
-"""Spikes in columns: which is the trial, the neuron, the time and the class."""
+"""From a table whose columns have their roles to a recording and its patterns."""
 
 import re
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,172 +8,23 @@ import numpy as np
 
 from mresume_cli.data.files import check_size
 from mresume_cli.data.keys import SpikeReading
-from mresume_cli.data.numbers import MISSING, is_missing, is_number, to_number
+from mresume_cli.data.numbers import is_number
 from mresume_cli.data.spikes.lists import SpikeRows, lists_neurons, trains_in
 from mresume_cli.data.spikes.quality import quality_column, skip_marked
 from mresume_cli.data.spikes.recording import Pattern, Recording, ms_per, stated_unit, unit_used
+from mresume_cli.data.spikes.roles import (
+    Roles,
+    find_roles,
+    free_columns,
+    lacking_role,
+    names_in,
+    place_the_rest,
+    unit_of_column,
+)
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table, Trains, Words
-from mresume_cli.data.vocabulary import named, unit_named, unit_of, without_trial_words, words_of
+from mresume_cli.data.vocabulary import without_trial_words
 from mresume_cli.errors import InputError
-
-Roles = dict[str, list[int]]
-
-_MOST_LEVELS = 64  # a column of more distinct numbers is likelier a measurement than a name
-
-
-def columns_for(table: Table, role: str, earlier: Sequence[str], usual: list[int]) -> list[int]:
-    """By the key; or else by their names in training; or else the first of the `usual` ones."""
-    known = [column for column in map(table.lookup, earlier) if column is not None]
-    if len(known) < len(earlier) and role != "ignore":
-        known = []
-    if chosen := table.stated(role) or known:
-        return chosen
-    rivals = [n for n in usual[1:] if n not in named("pattern", table.names)]
-    if rivals and role in ("time", "label", "onset"):
-        taken = f"column {table.title(usual[0])} is taken as the {role}"
-        table.summary.warn(f"{taken}, not {table.title(rivals[0])}; task.{role} changes that")
-    return usual[:1]
-
-
-def unit_of_column(table: Table, column: int, name: str) -> str | None:
-    """By its `name`, the row of units, or a column of units."""
-    below = words_of(table.units[column])
-    unit = unit_of(name) if is_missing(below) else unit_named(below) or "?"
-    for other, title in enumerate(table.names):
-        if not unit and re.fullmatch("(time )?units?", words_of(title)):
-            stated = {unit_named(word) for word in table.words(other).names if word}
-            unit = "?" if len(stated - {None}) > 1 else stated.pop() if len(stated) == 1 else None
-    return unit
-
-
-def _free(table: Table, roles: Roles) -> list[int]:
-    return sorted(set(range(len(table.names))).difference(*roles.values()))
-
-
-def _roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
-    """The pattern may be lacking, as it is where each row is a sample."""
-    earlier = reading.recipe.columns if reading.recipe else {}
-    guessed, optional = ["time", "neuron"], ["ignore", "count", "onset"]
-    if has_trials:
-        guessed += ["pattern"] if reading.keys.target_neurons else ["pattern", "label"]
-    grouping = table.any_of(reading.names_for("group"))
-    roles = {
-        role: columns_for(table, role, earlier.get(role, ()), []) for role in optional + guessed
-    }
-    if table.declared_time is not None:
-        roles["time"] = roles["time"] or [table.declared_time]
-    for role in guessed:
-        free = {*_free(table, roles), *roles["pattern"]} if role == "label" else _free(table, roles)
-        usual = [column for column in named(role, table.names) if column in free]
-        if role == "label":
-            usual = [column for column in usual if column not in grouping]
-        roles[role] = roles[role] or columns_for(table, role, (), usual)
-    if not table.has_header and not has_trials:  # an id or a name, and a time, beside any text
-        numeric = [n for n in _free(table, roles) if any(map(is_number, table.sample(n)))]
-        for role, left in (("time", 2 - len(roles["neuron"])), ("neuron", 1)):
-            roles[role] = roles[role] or ([numeric.pop()] if 0 < len(numeric) <= left else [])
-        if not roles["neuron"] and len(_free(table, roles)) == 1:
-            roles["neuron"] = _free(table, roles)
-    for role in ("time", "neuron"):
-        if not roles[role]:
-            raise _lacking(table, role, has_trials)
-    return {"pattern": [], "label": []} | roles
-
-
-def _lacking(table: Table, role: str, has_trials: bool) -> InputError:
-    other = "For a table of features, set task.name=table" if has_trials else "See task.layout"
-    return InputError(
-        f"{table.path}: which column is the {role}? Name it in task.{role}; there "
-        f"are {abridged(map(table.title, range(len(table.names))), 20)}. {other}"
-    )
-
-
-def _names(table: Table, columns: list[int]) -> Words:
-    """Such as `3/1`, and empty if any part is missing. `3.0` is the same as `3`."""
-
-    def plain(name: str) -> str:
-        value = None if name.isdecimal() else to_number(name, table.decimal or "point")
-        return "" if name in MISSING else name if value is None or value % 1 else str(int(value))
-
-    if not columns:
-        return Words(np.zeros(table.rows, np.int32), ["all"])
-    table.require_values(columns[-1])
-    last = table.words(columns[-1])
-    last = last.renamed(map(plain, last.names))
-    if len(columns) == 1:
-        return last
-    first = _names(table, columns[:-1])
-    pairs = Words.of(first.codes.astype(np.int64) * len(last.names) + last.codes)
-    places = (divmod(int(pair), len(last.names)) for pair in pairs.names)
-    parts = ((first.names[a], last.names[b]) for a, b in places)
-    return pairs.renamed("/".join(each) if all(each) else "" for each in parts)
-
-
-def _varies_within(table: Table, group: list[int], column: int) -> bool:
-    groups, values = _names(table, group), table.words(column)
-    filled = ~(values.among(MISSING) | groups.among({""}))
-    any_one = np.zeros(len(groups.names), np.int32)
-    any_one[groups.codes[filled]] = values.codes[filled]
-    return bool(((any_one[groups.codes] != values.codes) & filled).any())
-
-
-def _is_sampled(table: Table, roles: Roles) -> bool:
-    """Whether each neuron has a row at every tick of a clock."""
-    times = table.parsed(roles["time"][0])
-    ticks = np.unique([] if times is None else times[:10_000])
-    if len(ticks) < 5 or roles["count"] or not np.allclose(np.diff(ticks), ticks[1] - ticks[0]):
-        return False
-    trains = _names(table, roles["pattern"] + roles["neuron"]).codes[:10_000]
-    return bool(len(trains) > 0.9 * len(ticks) * (trains.max() + 1))
-
-
-def _place_the_rest(table: Table, roles: Roles, reading: SpikeReading) -> None:
-    """A further column joins the trial's or the neuron's name, changes nothing, or is refused."""
-    warn, sampled = table.summary.warn, _is_sampled(table, roles)
-    for role in ("pattern", "neuron"):
-        in_use = tuple(table.names[column] for column in roles[role])
-        trained = reading.recipe and reading.recipe.keys.columns(role)
-        is_stated = table.keys.columns(role) or (trained and reading.names_for(role) == in_use)
-        for column in named(f"{role} group", table.names):
-            free = column in _free(table, roles) and roles[role] and not is_stated
-            if free and _varies_within(table, roles[role], column):
-                roles[role].insert(len(roles[role]) - 1, column)
-                both = " and ".join(map(table.title, roles[role]))
-                warn(f"{both} together are taken to name a {role}; task.{role} changes that")
-    for column in filter(table.holds_values, _free(table, roles)):
-        _check_unused(table, roles, column, sampled)
-    if sampled:
-        warn("each neuron has a row at every tick, as if binned; task.count names the counts")
-
-
-def _check_unused(table: Table, roles: Roles, column: int, sampled: bool) -> None:
-    name, title, values = [table.names[column]], table.title(column), table.parsed(column)
-    naming, warn = roles["pattern"] + roles["neuron"], table.summary.warn
-    may_count = named("count", name) or (sampled and values is not None)
-    if named("voltage", name) or (may_count and _varies_within(table, naming, column)):
-        raise InputError(
-            f"{table.path}: column {title} suggests binned counts, or a quantity sampled at each "
-            f"time, as from a multimeter. task.count={name[0]} reads counts as spikes in their "
-            "bins. Only if each row is one spike, list it in task.ignore"
-        )
-    if named("onset", name) and not roles["onset"]:
-        warn(f"column {title} is not subtracted from the times; see task.onset and task.ignore")
-    head = (table.words(column).codes if values is None else values)[:100_000]
-    levels = len(np.unique(head))
-    measured = levels > max(len(head) / 2, 2) or (levels > _MOST_LEVELS and (head % 1 > 0).any())
-    if measured or named("measurement", name):
-        return
-    if all(_varies_within(table, roles[role], column) for role in ("pattern", "neuron")):
-        same = " and ".join(map(table.title, naming))
-        doubt = f"column {title} tells apart rows with the same {same}. "
-        if values is not None and not roles["count"]:
-            doubt += f"If it holds binned counts, set task.count={name[0]}. Otherwise: "
-        either = " or task.pattern" if roles["pattern"] else ""
-        doubt += f"Add it to task.neuron{either}, or list it in task.ignore"
-        if levels <= _MOST_LEVELS:
-            raise InputError(f"{table.path}: {doubt}")
-        warn(doubt)
 
 
 def _warn_of_odd_names(table: Table, role: str, names: list[str]) -> None:
@@ -219,6 +69,16 @@ def _of_each_pattern(table: Table, patterns: Words, roles: Roles, role: str) -> 
     return found
 
 
+def _finite_times(table: Table, column: int, trains: Trains) -> np.ndarray:
+    if not (finite := np.isfinite(trains.values)).all():
+        row = int(np.searchsorted(np.cumsum(trains.counts), finite.argmin(), "right"))
+        raise InputError(
+            f"{table.path}: a train in column {table.title(column)} has a missing time, in row "
+            f"{table.row_number(row)}"
+        )
+    return trains.values
+
+
 def _counts(table: Table, column: int) -> np.ndarray:
     counts = np.nan_to_num(table.numbers(column))
     if (odd := (counts < 0) | (counts % 1 > 0)).any():
@@ -230,11 +90,10 @@ def _counts(table: Table, column: int) -> np.ndarray:
 def _warn_of_merged_trains(table: Table, roles: Roles) -> None:
     """Where a row holds a whole train, two rows for one neuron are likelier two neurons."""
     naming = roles["pattern"] + roles["neuron"]
-    trains = _names(table, naming)
+    trains = names_in(table, naming)
     counts = np.bincount(trains.codes, minlength=len(trains.names))
-    if twice := [
-        name for name, rows in zip(trains.names, counts, strict=True) if name and rows > 1
-    ]:
+    twice = [name for name, rows in zip(trains.names, counts, strict=True) if name and rows > 1]
+    if twice:
         table.summary.warn(
             f"rows with the same {' and '.join(map(table.title, naming))} are joined into one "
             f"train ({abridged(twice, 3)}). If they are different neurons, give each an id of its "
@@ -293,7 +152,7 @@ def _note_units(
     recording: Recording, table: Table, roles: Roles, trains: Trains, reading: SpikeReading
 ) -> None:
     """What a table of units says beside their trains: their marks, and when they were observed."""
-    codes = _names(table, roles["neuron"]).codes
+    codes = names_in(table, roles["neuron"]).codes
     recording.invalid = table.invalid
     for place, intervals, spikes in zip(codes, table.observed, trains.counts, strict=False):
         # A unit that fired was observed, even if it does not say when.
@@ -310,17 +169,18 @@ def _one_spike_a_row(
     table: Table, roles: Roles, times: Trains, reading: SpikeReading, has_trials: bool
 ) -> Table:
     """Of a table whose rows list times and their neurons. Each row is a sample by default."""
-    if not has_trials and table.rows > 1 and not reading.keys.trial_table:
+    is_cut = reading.keys.trial_table or (reading.recipe and reading.recipe.trials)
+    if not (has_trials or is_cut) and table.rows > 1:
         raise InputError(
             f"{table.path}: holds {table.rows:,} samples, one in each row, where one is expected. "
             "Read such a file on its own, not in a folder or a list"
         )
     repeated = {column for role in roles if role != "ignore" for column in roles[role]}
     repeated.update(table.any_of(reading.keys.columns("group")))
-    samples = len(_names(table, roles["pattern"]).names)
+    samples = len(names_in(table, roles["pattern"]).names)
     if samples < table.rows and (roles["pattern"] or not has_trials):
         # The rows of one sample may differ in a column that names a neuron, such as the probe.
-        repeated |= set(filter(table.holds_values, _free(table, roles)))
+        repeated |= set(filter(table.holds_values, free_columns(table, roles)))
     spikes = SpikeRows(table, reading, roles["time"][0], times, repeated)
     if has_trials and not roles["pattern"]:
         roles["row"] = [spikes.add_sample_numbers()]
@@ -330,7 +190,7 @@ def _one_spike_a_row(
 
 def _note_roles(recording: Recording, table: Table, roles: Roles, has_classes: bool) -> None:
     """For the summary, and for a model's recipe."""
-    for column in sorted(_free(table, roles) + roles["ignore"]):
+    for column in sorted(free_columns(table, roles) + roles["ignore"]):
         table.summary.leave_out(f"column {table.title(column)}")
     if roles.pop("row", None):
         table.summary.read_as["pattern"] = "each row"
@@ -344,44 +204,38 @@ def _note_roles(recording: Recording, table: Table, roles: Roles, has_classes: b
 
 def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[Pattern]:
     """A row holds a spike, a train, the count of a bin, or all the spikes of a sample."""
-    rate, roles = reading.keys.sample_rate or 0, _roles(table, reading, has_trials)
+    rate, roles = reading.keys.sample_rate or 0, find_roles(table, reading, has_trials)
     (time,), (trains, unit) = roles["time"], trains_in(table, roles["time"][0])
     unit = unit_of_column(table, time, table.names[time]) or unit
     unit = stated_unit(table.path, unit, table.remarks, reading)
     if trains and lists_neurons(table, roles["neuron"], trains):
         table, trains = _one_spike_a_row(table, roles, trains, reading, has_trials), None
     if has_trials and not roles["pattern"]:
-        raise _lacking(table, "pattern", has_trials)
+        raise lacking_role(table, "pattern", has_trials)
     # NEST counts a spike's offset, in ms, back from its step.
     offset = table.lookup("time_offset") if unit == "samples" and rate else None
     roles["offset"] = [] if offset is None else [offset]
     is_of_units = isinstance(table.columns[time], Trains)
-    roles["quality"] = quality_column(table, _free(table, roles), reading) if is_of_units else []
-    times = trains.values if trains else table.numbers(time)
-    if trains and not np.isfinite(times).all():
-        row = np.searchsorted(np.cumsum(trains.counts), np.isfinite(times).argmin(), "right")
-        raise InputError(
-            f"{table.path}: a train in column {table.title(time)} has a missing time, in row "
-            f"{table.row_number(int(row))}"
-        )
-    _place_the_rest(table, roles, reading)
+    roles["quality"] = (
+        quality_column(table, free_columns(table, roles), reading) if is_of_units else []
+    )
+    times = _finite_times(table, time, trains) if trains else table.numbers(time)
+    place_the_rest(table, roles, reading)
     # Only now, as the group is also a further column, and may help to name the trial.
     roles["group"] = table.stated("group") if has_trials else []
-    neurons, patterns = _names(table, roles["neuron"]), _names(table, roles["pattern"])
+    neurons, patterns = names_in(table, roles["neuron"]), names_in(table, roles["pattern"])
     _warn_of_odd_names(table, "neuron", neurons.names)
     _warn_of_odd_names(table, "pattern", patterns.names)
     if trains:
         _warn_of_merged_trains(table, roles)
     # A row with neither a neuron nor a time stands for a pattern without spikes.
     silent = neurons.among({""}) & (trains.counts == 0 if trains else np.isnan(times))
+    classes = _of_each_pattern(table, patterns, roles, "label")
+    groups = _of_each_pattern(table, patterns, roles, "group")
     gaps = _gaps(table, roles, silent, None if trains else times)
-    described = {
-        role: _of_each_pattern(table, patterns, roles, role) for role in ("label", "group")
-    }
-    for role, values in described.items():
+    for role, values in (("label", classes), ("group", groups)):
         if values:
             gaps.append((roles[role][0], Words(patterns.codes, values).among({""})))
-    classes, groups = described.values()
     used = table.complete_rows(gaps) & ~silent
     counts = used  # of the spikes in each row
     if trains or roles["count"]:

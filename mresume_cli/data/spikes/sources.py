@@ -14,10 +14,11 @@ from mresume_cli.data.formats.opening import as_table, open_file
 from mresume_cli.data.formats.text import Text
 from mresume_cli.data.keys import SpikeReading
 from mresume_cli.data.kinds import holds_samples, names_trials
-from mresume_cli.data.spikes.columns import columns_for, read_columns
+from mresume_cli.data.spikes.columns import read_columns
 from mresume_cli.data.spikes.files import as_recordings, read_spike_files
 from mresume_cli.data.spikes.quality import skip_marked
 from mresume_cli.data.spikes.recording import Pattern, Recording, stated_unit
+from mresume_cli.data.spikes.roles import columns_for
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table
 from mresume_cli.data.vocabulary import named, names_events, natural_order
@@ -168,7 +169,9 @@ def _with_threads_joined(patterns: list[Pattern], reading: SpikeReading) -> list
             )
             return patterns
         offsets = np.cumsum([0, *(len(part.ids) for part in parts)])
-        whole.neurons = np.concatenate([part.neurons + offsets[n] for n, part in enumerate(parts)])
+        whole.neurons = np.concatenate(
+            [part.neurons.astype(int) + offsets[n] for n, part in enumerate(parts)]
+        )
         whole.times = np.concatenate([part.times for part in parts])
         joined.append(group[0]._replace(recording=whole))
     reading.summary.read_as["threads"] = f"{len(patterns)} files joined (task.threads)"

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mresume_cli.data.keys import SpikeReading
-from mresume_cli.data.spikes.columns import columns_for, unit_of_column
 from mresume_cli.data.spikes.coverage import observed_trials
 from mresume_cli.data.spikes.recording import Pattern, Recording, ms_per, unit_used
+from mresume_cli.data.spikes.roles import columns_for, unit_of_column
 from mresume_cli.data.spikes.windows import spikes_between
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Table
