@@ -1,7 +1,11 @@
 """The names that `mresume_cli` offers, apart from the estimators, which need an extra."""
 
+from mresume_cli.api.inspection import Inspection as Inspection
+from mresume_cli.api.inspection import inspect_data as inspect_data
 from mresume_cli.api.model import Model as Model
 from mresume_cli.api.model import load_model as load_model
+from mresume_cli.api.reproduction import Reproduction as Reproduction
+from mresume_cli.api.reproduction import load_reproduction as load_reproduction
 from mresume_cli.api.running import Run as Run
 from mresume_cli.api.running import load_run as load_run
 from mresume_cli.api.running import run as run

@@ -14,9 +14,9 @@ if TYPE_CHECKING:
 _STYLES = "markdown", "csv", "latex", "json"
 
 
-def checked_style(style: str) -> str:
-    if style not in _STYLES:
-        raise InputError(f"style must be one of {', '.join(_STYLES)}; got {style!r:.60}")
+def checked_style(style: str, styles: Sequence[str] = _STYLES) -> str:
+    if style not in styles:
+        raise InputError(f"style must be one of {', '.join(styles)}; got {style!r:.60}")
     return style
 
 

@@ -26,6 +26,7 @@ from mresume_cli.report.run_files import trials_table, write_run_files
 from mresume_cli.report.summary import display_table, number_table, render_summary
 from mresume_cli.runner.continuing import stored_defaults
 from mresume_cli.runner.execution import execute, execute_in_memory
+from mresume_cli.runner.manifest import MANIFEST
 from mresume_cli.runner.results import Results, read_results
 from mresume_cli.runner.run_folder import default_folder
 
@@ -172,6 +173,11 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     True
     """
     path = as_path("folder", folder)
+    if not (path / MANIFEST).is_file() and (inner := next(path.glob(f"*/{MANIFEST}"), None)):
+        raise InputError(
+            f"{path}: holds runs in folders of their own, such as {inner.parent}. Name one; or, "
+            "if this is a report of `mresume reproduce`, use `load_reproduction`"
+        )
     with reporting(progress=False):
         results = read_results(path)
         log_notes(results)

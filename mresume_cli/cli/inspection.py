@@ -31,11 +31,10 @@ def inspect(source: str, sets: tuple[str, ...], style: str, out: Path | None) ->
       mresume inspect flowers.csv
       mresume inspect recording.csv --set task.start=0 --out look
     """
-    from mresume_cli.models.inspection import inspect_data
-    from mresume_cli.report.inspection import draw_patterns, render_account
+    from mresume_cli.api.inspection import inspect_data
 
-    inspection = inspect_data(source, sets)
+    inspection = inspect_data(source, settings=sets)
     if out:
-        draw_patterns(inspection, out / "patterns")
+        inspection.figure().save(out / "patterns")
         click.echo(f"Saved {out / 'patterns.png'}", err=True)
-    click.echo(render_account(inspection, style), nl=False)
+    click.echo(inspection.table(style), nl=False)

@@ -7,6 +7,7 @@ from pathlib import Path
 from mresume_cli.errors import InputError
 from mresume_cli.paper.seeds import DIGEST, OTHER_SEEDS, Run, Runs, digest
 from mresume_cli.paper.suites import SUITES, members
+from mresume_cli.report.figures import save_figures
 from mresume_cli.report.formats import Table
 from mresume_cli.report.run_files import write_tables
 from mresume_cli.runner.journal import JOURNAL
@@ -49,18 +50,25 @@ def check_destination(suite: str, folder: Path, quick: bool) -> None:
 
 def write_report(suite: str, folder: Path) -> None:
     sharing = [name for name, other in SUITES.items() if other.home == SUITES[suite].home]
-    parts = SUITES[suite].report(held_runs(sharing, folder, to_rewrite=True), folder)
+    runs = held_runs(sharing, folder, to_rewrite=True)
+    save_figures(SUITES[suite].figures(runs), folder / "figures")
+    parts = SUITES[suite].report(runs, folder)
     write_atomically(folder / REPORT, "\n".join([*parts, _SIGNATURE.decode()]) + "\n")
     logger.info(f"The report is {folder / REPORT}")
 
 
-def rebuild(folder: Path) -> Table:
-    """Tables, figures and report again, from what a reproduction's folder holds."""
+def read_reproduction(folder: Path) -> tuple[str, Runs]:
+    """The name of the folder's first suite, and all the runs that it holds."""
     if not (runs := held_runs(SUITES, folder, to_rewrite=True)):
         raise InputError(f"{folder}: holds neither a run ({MANIFEST}) nor a reproduction")
     if missing := next((place for place, run in runs.items() if not run.complete), None):
         raise InputError(f"{folder}: trials of {missing} are missing; run reproduce again")
-    suite = next(iter(runs.values())).manifest["suite"]
+    return next(iter(runs.values())).manifest["suite"], runs
+
+
+def rebuild(folder: Path) -> Table:
+    """Tables, figures and report again, from what a reproduction's folder holds."""
+    suite, runs = read_reproduction(folder)
     check_destination(suite, folder, quick=False)
     with locked(folder):
         for place, run in runs.items():

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from mresume_cli.experiment.config_files import bundled_configs
 from mresume_cli.paper.claims import CLAIMS_WITHOUT_TABLES, verdict_table
 from mresume_cli.paper.comparison import overview
+from mresume_cli.paper.figures import paper_figures
 from mresume_cli.paper.readings import readings_overview, readings_report
 from mresume_cli.paper.seeds import Runs
 from mresume_cli.paper.tables_report import PAPER_CONFIGS, closest_report, paper_report
 from mresume_cli.paper.tuned import tuned_overview, tuned_report
+from mresume_cli.report.figures import Figures
 from mresume_cli.report.formats import Table
 
 
@@ -19,12 +21,15 @@ class Suite(NamedTuple):
     home: str  # its folder in results/, which suites with one report share
     report: Callable[[Runs, Path], Iterator[str]]
     overview: Callable[[Runs], Table]
+    figures: Callable[[Runs], Figures] = lambda runs: {}  # those that its report shows
 
 
 SUITES = {
-    "paper": Suite("paper", paper_report, overview),
-    "closest": Suite("closest", closest_report, overview),
-    "claims": Suite("paper", paper_report, partial(verdict_table, CLAIMS_WITHOUT_TABLES)),
+    "paper": Suite("paper", paper_report, overview, paper_figures),
+    "closest": Suite("closest", closest_report, overview, paper_figures),
+    "claims": Suite(
+        "paper", paper_report, partial(verdict_table, CLAIMS_WITHOUT_TABLES), paper_figures
+    ),
     "tuned": Suite("tuned", tuned_report, tuned_overview),
     "readings": Suite("readings", readings_report, readings_overview),
 }

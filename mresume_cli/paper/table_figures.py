@@ -1,13 +1,11 @@
 """One of our tables plotted against the paper's."""
 
-from pathlib import Path
-
 import numpy as np
 
 from mresume_cli.paper.comparison import Row
 from mresume_cli.paper.published import PaperTable
 from mresume_cli.paper.scores import success_p
-from mresume_cli.report.drawing import OURS, THEIRS, drawing, floats, success_bars
+from mresume_cli.report.drawing import OURS, THEIRS, Plot, floats, plotting, success_bars
 from mresume_cli.report.formats import Table
 from mresume_cli.report.headings import heading
 from mresume_cli.report.summary import SUCCESS_HEADING
@@ -30,13 +28,13 @@ def _numbers(table: PaperTable, rows: list[Row]) -> Table:
     return Table([table.key, *columns, "fisher_p", "z", "verdict", "success_z", "seed"], lines)
 
 
-def draw_comparison(table: PaperTable, rows: list[Row], stem: Path) -> None:
+def table_figure(table: PaperTable, rows: list[Row]) -> Plot:
     x = floats([row.value for row in rows])
     sides = [
         ("paper", [row.paper for row in rows], x, THEIRS, "s--"),
         ("mresume", [row.ours for row in rows], x - np.ptp(x) / 100, OURS, "o-"),  # bars apart
     ]
-    with drawing(stem, (9, 3.1), _numbers(table, rows)) as figure:
+    with plotting((9, 3.1), _numbers(table, rows)) as figure:
         success, iterations = figure.subplots(1, 2)
         for label, lines, at, colour, style in sides:
             trials, rate, mean, sem = ([line[column] for line in lines] for column in _COLUMNS)
@@ -49,3 +47,4 @@ def draw_comparison(table: PaperTable, rows: list[Row], stem: Path) -> None:
         preview = "" if rows[0].scores else " (quick preview)"
         figure.suptitle(f"Table {table.number}: {table.subject}{preview}", fontsize=10)
         success.legend()
+    return figure

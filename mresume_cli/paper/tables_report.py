@@ -1,4 +1,4 @@
-"""The report on the paper's tables, figures and claims. Figures are drawn on the way."""
+"""The report on the paper's tables, figures and claims."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,12 +9,9 @@ from mresume_cli.paper.published import TABLES
 from mresume_cli.paper.readings import readings_overview
 from mresume_cli.paper.scores import MAX_Z, MIN_P
 from mresume_cli.paper.seeds import Runs, provenance
-from mresume_cli.paper.table_figures import draw_comparison
 from mresume_cli.report.figures import shown_trial
 from mresume_cli.report.formats import Table, to_markdown
-from mresume_cli.report.jitter_figure import jitter_figure
 from mresume_cli.report.summary import display_table
-from mresume_cli.report.trial_figures import learning_curve_figure, raster_figure
 
 PAPER_CONFIGS = (*(table.config for table in TABLES), "figure_1", "figure_2a", "figure_2b")
 
@@ -34,7 +31,7 @@ def _run_section(title: str, runs: Runs, place: str) -> str:
     )
 
 
-def _tables(runs: Runs, folder: Path) -> Iterator[str]:
+def _tables(runs: Runs) -> Iterator[str]:
     yield provenance({place: run for place, run in runs.items() if place in PAPER_CONFIGS})
     if any(runs[table.config].value(0, "row_seeds") != "own" for table in compared(runs)):
         yield "**These rows share their seeds, so luck moves a whole table at once.**\n"
@@ -43,23 +40,18 @@ def _tables(runs: Runs, folder: Path) -> Iterator[str]:
     statements = to_markdown(verdict_table(CLAIMS_ON_TABLES, runs))
     yield template.format(plain=plain, test=test, statements=statements, max_z=MAX_Z, min_p=MIN_P)
     for table, rows in compared(runs).items():
-        draw_comparison(table, rows, folder / f"figures/table_{table.number}")
         yield _run_section(f"Table {table.number}: {table.subject}", runs, table.config)
         yield to_markdown(side_by_side(table, rows))
         yield _picture(f"table_{table.number}")
 
 
-def _figures(runs: Runs, folder: Path) -> Iterator[str]:
+def _figures(runs: Runs) -> Iterator[str]:
     if "figure_1" in runs and (record := shown_trial(runs["figure_1"])):
-        for name, curve in (("figure_1a", "error"), ("figure_1b", "weight_distance")):
-            learning_curve_figure(record, curves=(curve,)).save(folder / "figures" / name)
-        raster_figure(record).save(folder / "figures/raster")
         which = "the first that converged" if record["converged"] else "which did not converge"
         yield _run_section("Figure 1: learning XOR", runs, "figure_1")
         yield f"The error, weight distance and spikes of trial {record['trial']}, {which}.\n"
         yield from map(_picture, ["figure_1a", "figure_1b", "raster"])
     for name in (name for name in ("figure_2a", "figure_2b") if name in runs):
-        jitter_figure(runs[name]).save(folder / "figures" / name)
         yield _run_section(runs[name].manifest["title"], runs, name)
         yield f"Over the networks that learnt: {outcome(runs[name].pooled[0])} iterations.\n"
         yield _picture(name)
@@ -84,8 +76,8 @@ def _claims(runs: Runs) -> Iterator[str]:
 def paper_report(runs: Runs, folder: Path) -> Iterator[str]:
     yield "# Multilayer ReSuMe as written\n"
     if compared(runs):
-        yield from _tables(runs, folder)
-    yield from _figures(runs, folder)
+        yield from _tables(runs)
+    yield from _figures(runs)
     if claims := {place: run for place, run in runs.items() if place not in PAPER_CONFIGS}:
         yield from _claims(claims)
 
@@ -95,7 +87,7 @@ def closest_report(runs: Runs, folder: Path) -> Iterator[str]:
     yield "**This is a hypothesis, not the paper's method**; `docs/readings.md` explains it.\n"
     yield "On XOR, synaptic scaling leaves a silent output alone. Tables 5 to 8 are as written.\n"
     if compared(runs):
-        yield from _tables(runs, folder)
+        yield from _tables(runs)
     if compared(runs, "without/"):
         yield "## What the departure contributes\n"
         yield "`configs/closest/without/` takes it out and refits nothing.\n"

@@ -1,21 +1,23 @@
 """What `mresume inspect` prints and draws."""
 
-from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.spikes.reading import SpikeSet
-from mresume_cli.data.summary import ReadSummary
 from mresume_cli.models.inspection import Inspection
 from mresume_cli.report.formats import Table, one_line, to_json, to_markdown
+
+if TYPE_CHECKING:
+    from mresume_cli.report.drawing import Plot
 
 _CLASSES_DRAWN, _PATTERNS_DRAWN = 10, 4
 _DELIMITER_NAMES = {"\t": "tab", " ": "space"}
 
 
-def _content(account: ReadSummary, warnings: list[str]) -> dict[str, Any]:
+def facts_of(inspection: Inspection) -> dict[str, Any]:
+    account, warnings = inspection.data.summary, inspection.warnings
     keys = ["kind", "samples", "inputs", "classes"]
     if account.kind == "spikes":
         keys += ["spikes", "first_spike_ms", "last_spike_ms"]
@@ -26,19 +28,24 @@ def _content(account: ReadSummary, warnings: list[str]) -> dict[str, Any]:
     return content | {"read_as": read_as, "left_out": account.omissions(), "warnings": warnings}
 
 
-def render_account(inspection: Inspection, style: str) -> str:
-    content = _content(inspection.data.summary, inspection.warnings)
-    if style == "json":
-        return to_json(content)
+def account_tables(inspection: Inspection) -> list[Table]:
+    """What was read, and then the classes if there are any."""
+    content = facts_of(inspection)
     classes, read_as = content.pop("classes"), content.pop("read_as")
     notes = [("left out", what) for what in content.pop("left_out") or ["nothing"]]
     content["warnings"] = len(content["warnings"])  # they are on stderr
     facts = [(key.replace("_ms", " [ms]").replace("_", " "), v) for key, v in content.items()]
     roles = [(role, _DELIMITER_NAMES.get(what, what)) for role, what in read_as.items()]
-    text = to_markdown(Table(["Item", "As read"], [*facts[:-1], *roles, *notes, facts[-1]]))
+    tables = [Table(["Item", "As read"], [*facts[:-1], *roles, *notes, facts[-1]])]
     if classes:
-        text += "\n" + to_markdown(Table(["Class", "Samples"], [*classes.items()]))
-    return text
+        tables.append(Table(["Class", "Samples"], [*classes.items()]))
+    return tables
+
+
+def render_account(inspection: Inspection, style: str) -> str:
+    if style == "json":
+        return to_json(facts_of(inspection))
+    return "\n".join(map(to_markdown, account_tables(inspection)))
 
 
 def _points(
@@ -52,11 +59,11 @@ def _points(
     return [(row, np.arange(len(row))) for row in places]
 
 
-def draw_patterns(inspection: Inspection, stem: Path) -> None:
+def patterns_figure(inspection: Inspection) -> "Plot":
     """A row of rasters for each class: its first few patterns."""
     from matplotlib.ticker import MaxNLocator
 
-    from mresume_cli.report.drawing import OURS, drawing
+    from mresume_cli.report.drawing import OURS, plotting
 
     data, account = inspection.data, inspection.data.summary
     labels = np.array(data.labels or ["all"] * account.samples, object)
@@ -65,7 +72,7 @@ def draw_patterns(inspection: Inspection, stem: Path) -> None:
         np.flatnonzero(labels == c)[:_PATTERNS_DRAWN].tolist() for c in classes[:_CLASSES_DRAWN]
     ]
     columns, of_spikes = max(map(len, chosen)), isinstance(data, SpikeSet)
-    with drawing(stem, (1.5 + 2.1 * columns, 0.6 + 1.6 * len(chosen))) as figure:
+    with plotting((1.5 + 2.1 * columns, 0.6 + 1.6 * len(chosen))) as figure:
         grid = figure.subplots(len(chosen), columns, sharex=True, sharey=True, squeeze=False)
         for row, label, samples in zip(grid, classes, chosen, strict=False):
             row[0].set_ylabel(f"class {one_line(label)[:16]}" if data.labels else "")
@@ -81,3 +88,4 @@ def draw_patterns(inspection: Inspection, stem: Path) -> None:
         figure.supylabel("Input neuron" if of_spikes else "Feature", fontsize=9)
         if len(classes) > len(chosen):
             figure.suptitle(f"The first {len(chosen)} of {len(classes)} classes")
+    return figure

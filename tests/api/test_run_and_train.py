@@ -1,5 +1,6 @@
 """From Python, the results of the commands."""
 
+import json
 import os
 import pickle
 from pathlib import Path
@@ -20,6 +21,12 @@ BRIEF_FLAGS = "--set network.hidden=12 --set training.max_iterations=4"
 
 def weights(model):
     return [layer.tolist() for layer in model.network.weights]
+
+
+def marks(figure):
+    """The ends of each stroke in each raster."""
+    rasters = (each for axes in figure.axes for each in axes.collections)
+    return [sorted(stroke.tolist() for stroke in each.get_segments()) for each in rasters]
 
 
 def test_run_gives_the_commands_tables_and_writes_nothing(mresume, capsys):
@@ -111,6 +118,35 @@ def test_a_model_shows_itself_and_its_figures(mresume, recordings):
     assert set(model.figures) == {"learning_curve", "raster", "potential", "weights", "confusion"}
     assert isinstance(model.figure("confusion"), Figure)
     assert mr.load_model(model.save("mine")).figures == ["weights"]
+
+
+def test_inspecting_gives_the_commands_account_and_picture(mresume, pairs, flowers):
+    for file, data, arguments in (
+        ("list.csv", pairs[0], {"targets": pairs[1]}),
+        ("flowers.csv", flowers, {"labels": flowers.columns[-1]}),
+    ):
+        before = sorted(os.listdir())
+        of_file, in_memory = mr.inspect_data(file), mr.inspect_data(data, **arguments)
+        assert of_file.facts == json.loads(mresume("inspect --format json", file).out)
+        assert in_memory.facts == of_file.facts | {"read_as": {}}
+        assert marks(in_memory.figure()) == marks(of_file.figure()) != []
+        assert sorted(os.listdir()) == before
+    assert "<td>50</td>" in in_memory._repr_html_()
+
+
+def test_a_reproduction_has_the_figures_of_its_report(mresume):
+    folder = Path(__file__).parent.parent.parent / "results/paper"
+    found = mr.load_reproduction(folder)
+    assert set(found.figures) == {file.stem for file in folder.glob("figures/*.png")}
+    drawn = pd.DataFrame(found.figure("table_3").axes[1].lines[0].get_xydata())
+    saved = pd.read_csv(folder / "figures/table_3.csv").query("seed == seed.min()")
+    assert drawn[1].tolist() == saved["paper_iterations_mean"].tolist()
+    assert "Misfit" in found.table() and os.listdir() == []
+    assert mr.load_reproduction(folder.with_name("tuned")).figures == []
+    with pytest.raises(ValueError, match="load_reproduction"):
+        mr.load_run(folder)
+    with pytest.raises(ValueError, match="load_run"):
+        mr.load_reproduction(folder / "iris")
 
 
 def test_saving_and_exporting_replace_nothing_unasked(mresume):

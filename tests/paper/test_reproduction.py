@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mresume_cli.experiment.loading import load_experiment
-from mresume_cli.paper import reproduction, suite_folder, tables_report
+from mresume_cli.paper import reproduction, suite_folder
 from mresume_cli.report.summary import summarise
 from mresume_cli.runner.results import read_results
 from mresume_cli.trials.trial import run_trial
@@ -105,7 +105,7 @@ def one_table(monkeypatch):
     for module in (reproduction, suite_folder):
         only = {"paper": {"xor_subconnections": "xor_subconnections"}}
         monkeypatch.setattr(module, "members", lambda suite, only=only: only.get(suite, {}))
-    monkeypatch.setattr(tables_report, "draw_comparison", lambda *_: None)
+    monkeypatch.setattr(suite_folder, "save_figures", lambda *_: None)
     return Path("results/paper/xor_subconnections/run.json")
 
 
