@@ -4,6 +4,7 @@ from mresume_cli.api.inspection import Inspection as Inspection
 from mresume_cli.api.inspection import inspect_data as inspect_data
 from mresume_cli.api.model import Model as Model
 from mresume_cli.api.model import load_model as load_model
+from mresume_cli.api.reading import read_spikes as read_spikes
 from mresume_cli.api.reproduction import Reproduction as Reproduction
 from mresume_cli.api.reproduction import load_reproduction as load_reproduction
 from mresume_cli.api.running import Run as Run
@@ -28,6 +29,5 @@ from mresume_cli.engine.training.initial_weights import InitialWeights as Initia
 from mresume_cli.engine.training.loop import Training as Training
 from mresume_cli.engine.training.scaling import Scaling as Scaling
 from mresume_cli.experiment.plugins import register as register
-from mresume_cli.models.trains import read_spikes as read_spikes
 from mresume_cli.tasks.contract import Measure as Measure
 from mresume_cli.tasks.contract import Task as Task

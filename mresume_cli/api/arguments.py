@@ -14,9 +14,18 @@ Out: TypeAlias = str | os.PathLike[str] | bool | None
 
 
 def as_path(name: str, given: Any) -> Path:
-    if not isinstance(given, str | os.PathLike):
+    """An empty text is refused, as `Path` would take it for the current folder."""
+    if not isinstance(given, str | os.PathLike) or given == "":
         raise InputError(f"{name} must be a path, got {given!r:.60}")
     return Path(os.path.expanduser(given))
+
+
+def path_to_write(given: Any) -> Path:
+    """The argument `path`, whose folders may not exist yet."""
+    path = as_path("path", given)
+    if file := next((parent for parent in path.parents if parent.is_file()), None):
+        raise InputError(f"{file}: is a file, so {path} cannot be written")
+    return path
 
 
 def named_folder(out: Out) -> Path | None:

@@ -34,9 +34,10 @@ def to_html(caption: str, table: Table) -> str:
 
 def chosen_figure(figures: Figures, name: str | None, advice: str) -> "Figure":
     """Draw the figure `name`, or the first. `advice` says how to get others."""
-    if name is None and figures:
+    if not figures:
+        raise InputError(f"there is no figure. {advice}")
+    if name is None:
         name = next(iter(figures))
     if not isinstance(name, str) or name not in figures:
-        offered = f"there are {', '.join(figures)}" if figures else "there is none"
-        raise InputError(f"figure {name!r:.60}: {offered}. {advice}".rstrip())
+        raise InputError(f"figure {name!r:.60}: there are {', '.join(figures)}. {advice}".rstrip())
     return figures[name]()

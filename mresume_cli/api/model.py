@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from mresume_cli.api.arguments import as_path
+from mresume_cli.api.arguments import as_path, path_to_write
 from mresume_cli.api.display import checked_style, chosen_figure, to_html
 from mresume_cli.api.notes import reporting
+from mresume_cli.api.reading import refuse_unknown_keys
 from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.keys import SpikeKeys, TableKeys
 from mresume_cli.data.spikes.reading import SpikeSet
 from mresume_cli.data.summary import abridged
+from mresume_cli.engine.arguments import of_kind
 from mresume_cli.engine.spikes import to_trains
 from mresume_cli.errors import InputError
 from mresume_cli.models import model_file
@@ -37,13 +39,6 @@ _SHOWN_RESULTS = {
     "train_accuracy": "Accuracy on the training set [%]",
     "test_accuracy": "Accuracy on the testing set [%]",
 }
-
-
-def _reading_keys(keys: dict[str, Any]) -> dict[str, Any]:
-    known = SpikeKeys.model_fields | TableKeys.model_fields
-    if unknown := sorted(keys.keys() - known.keys()):
-        raise InputError(f"{unknown[0]}: is no key for reading a file; see `mresume keys`")
-    return keys_as_text(keys)
 
 
 class Model(model_file.Model):
@@ -77,7 +72,8 @@ class Model(model_file.Model):
 
     def _read(self, X: Any, keys: dict[str, Any]) -> FeatureTable | SpikeSet:
         if isinstance(X, str | os.PathLike):
-            return read_for(self, as_path("X", X), _reading_keys(keys))
+            refuse_unknown_keys(keys, SpikeKeys.model_fields | TableKeys.model_fields)
+            return read_for(self, as_path("X", X), keys_as_text(keys))
         if keys:
             raise InputError(f"{', '.join(keys)}: keys are for reading a file, not for X")
         if isinstance(self.encoding, FeatureCoding):
@@ -129,7 +125,7 @@ class Model(model_file.Model):
 
         Another model is replaced only with `overwrite`. Returns the file.
         """
-        return save_model(as_path("path", path), self, overwrite)
+        return save_model(path_to_write(path), self, of_kind("overwrite", overwrite, bool))
 
     def export(
         self, path: str | os.PathLike[str], *, to: str = "brian2", overwrite: bool = False
@@ -141,7 +137,8 @@ class Model(model_file.Model):
         if to != "brian2":
             raise InputError(f"to must be brian2, got {to!r:.60}")
         classes = self.classes if self.distance.margin else []
-        return export_to_brian2(self.network, as_path("path", path), classes, overwrite)
+        of_kind("overwrite", overwrite, bool)
+        return export_to_brian2(self.network, path_to_write(path), classes, overwrite)
 
     def _figures(self) -> Figures:
         if not self._trained:

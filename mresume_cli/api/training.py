@@ -64,6 +64,7 @@ def train(
     >>> [outputs[0].round().tolist() for outputs in model.predict(X)]
     [[30.0], [18.0]]
     """
+    of_kind("overwrite", overwrite, bool)
     with reporting(of_kind("progress", progress, bool)):
         folder, start = named_folder(out), _as_model(start_from)
         source, class_type = source_of(data, labels, targets, start)
@@ -72,9 +73,6 @@ def train(
         if out is True:
             # It is named after all that decides its content, so rewriting it is safe.
             folder, overwrite = default_model_folder(job), True
-        if folder:
-            trained = train_into(folder, job, of_kind("overwrite", overwrite, bool), _draw)
-        else:
-            trained = train_model(job)
+        trained = train_into(folder, job, overwrite, _draw) if folder else train_model(job)
         log_training_notes(trained.results, trained.activity)
     return Model.of(trained)

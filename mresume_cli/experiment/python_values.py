@@ -64,6 +64,8 @@ def _entries(mapping: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str
     for name, value in mapping.items():
         if isinstance(value, Mapping) and not prefix and name in SECTIONS:
             yield from _entries(value, f"{name}.")
+        elif isinstance(name, tuple):  # keys that are varied together
+            yield ",".join(f"{prefix}{each}" for each in name), value
         else:
             yield f"{prefix}{name}", value
 

@@ -39,6 +39,8 @@ def _holds_features(X: Any) -> bool:
 
 def _numbers(name: str, given: Any) -> np.ndarray:
     try:
+        if np.ma.is_masked(given):
+            given = given.astype(float).filled(np.nan)  # np.asarray would drop the mask
         array = np.asarray(given)
         if array.dtype.kind in "biuf" or (
             array.dtype.hasobject and not any(isinstance(cell, str) for cell in array.flat)
@@ -121,10 +123,15 @@ def _as_labels(given: Any, samples: int) -> tuple[list[str], ClassType]:
     if len(labels) != samples:
         raise InputError(f"X has {samples} samples, but there are {len(labels)} labels")
     for place, label in enumerate(labels):
-        if not pd.api.types.is_scalar(label) or pd.isna(label):
+        if not pd.api.types.is_scalar(label) or pd.isna(label) or not str(label).strip():
             raise InputError(f"labels[{place}] must be one class, got {label!r:.60}")
     class_type = class_type_of(labels)
-    return [str(float(each) if class_type == "float" else each) for each in labels], class_type
+    texts = [str(float(each) if class_type == "float" else each) for each in labels]
+    first_with_text: dict[str, Any] = {}
+    for text, label in zip(texts, labels, strict=True):
+        if (first := first_with_text.setdefault(text, label)) != label:
+            raise InputError(f"labels: {first!r} and {label!r} would be one class")
+    return texts, class_type
 
 
 def _as_samples(X: Any, labels: Any, model: Model | None) -> tuple[Samples, ClassType]:

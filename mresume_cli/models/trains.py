@@ -1,20 +1,17 @@
 """Spike patterns as Python callers hold them: `X[sample][neuron]` is a train."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from mresume_cli.data.keys import SpikeKeys, SpikeRecipe
-from mresume_cli.data.loading import load_spikes
+from mresume_cli.data.keys import SpikeRecipe
 from mresume_cli.data.spikes.reading import Events, SpikeSet
 from mresume_cli.data.summary import ReadSummary
 from mresume_cli.engine.arguments import as_list, as_ms, as_trains, by_number, is_series
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.schema import TEXT_KEYS
-from mresume_cli.tasks.parts.coding import trains_of
 
 _AS_TEXT = {key.removeprefix("task.") for key in TEXT_KEYS}
 
@@ -28,34 +25,6 @@ def keys_as_text(keys: dict[str, Any]) -> dict[str, Any]:
         elif keys[key] is not None:
             converted[key] = str(keys[key])
     return converted
-
-
-def read_spikes(
-    path: str | Path, *, targets: bool = False, **keys: Any
-) -> tuple[list[list[np.ndarray]], Any]:
-    """Read the file or folder at `path` as `mresume train` does.
-
-    `keys` are those of `task` that say how to read, such as `trial_table`, `start` and `stop`.
-    Returns `X`, with `X[sample][neuron]` the sorted times in ms, and `y`, the labels as text or
-    None. With `targets=True`, the target trains `Y[sample][output]` take the place of the labels.
-
-    >>> np.savez("spikes.npz", unit=[0, 1, 0], time_s=[2.01, 2.05, 4.02])
-    >>> np.savez("trials.npz", onset_s=[2, 4], label=["left", "right"])
-    >>> X, y = read_spikes("spikes.npz", trial_table="trials.npz", stop=100)
-    >>> X[0], y.tolist()
-    ([array([10.]), array([50.])], ['left', 'right'])
-    """
-    data = load_spikes(
-        os.path.expanduser(path), SpikeKeys(**keys_as_text(keys)), for_training=False
-    )
-    trains = [trains_of(events, data.recipe.inputs) for events in data.inputs]
-    if not targets:
-        return trains, np.array(data.labels) if data.labels else None
-    if not data.targets:
-        raise InputError(
-            f"{path}: there are no target trains; a list of files names them in its column target"
-        )
-    return trains, [trains_of(events, data.target_neurons) for events in data.targets]
 
 
 def _listed_trains(name: str, sample: Any, neurons: int) -> list[Any]:

@@ -164,6 +164,11 @@ def test_saving_and_exporting_replace_nothing_unasked(mresume):
     assert str(weights(second)[1]) in Path("net.py").read_text()
     with pytest.raises(ValueError, match="exists already"):
         first.export("net.py")
+    for write, path in ((first.save, "mine"), (first.export, "net.py")):
+        with pytest.raises(ValueError, match="overwrite"):
+            write(path, overwrite="no")
+        with pytest.raises(ValueError, match=r"net\.py: is a file"):
+            write(f"net.py/inner/{path}")
 
 
 def test_a_neuron_that_is_no_built_in_one_is_not_exported(mresume):
@@ -202,6 +207,8 @@ X, Y = [[[1.0], [2.0]], [[3.0], [4.0]]], [[[9.0]], [[12.0]]]
         ("xor", {"settings": 3}, "must be a dict"),
         ("xor", {"seed": -1}, "seed"),
         ("xor", {"out": 3}, "out must be a path"),
+        ("xor", {"out": ""}, "out must be a path"),
+        ("xor", {"overwrite": "no"}, "overwrite"),
         ("xor", {"start_from": mr.Network([[[[1.0]]]])}, "start_from"),
         ("xor_aplus", {}, "train makes one network"),
         (X, {}, "labels=y or targets=Y"),
@@ -210,6 +217,10 @@ X, Y = [[[1.0], [2.0]], [[3.0], [4.0]]], [[[9.0]], [[12.0]]]
         (X, {"targets": [[[]], [[]]]}, "no spike at all"),
         (X, {"labels": [0]}, "2 samples, but there are 1 labels"),
         (X, {"labels": [0, np.nan]}, r"labels\[1\] must be one class"),
+        (X, {"labels": [0, " "]}, r"labels\[1\] must be one class"),
+        (X, {"labels": [1, "1"]}, "1 and '1' would be one class"),
+        (X, {"labels": np.ma.masked_equal([0, 1], 1)}, r"labels\[1\] must be one class"),
+        (np.ma.masked_equal([[1, 2], [3, 4]], 3), {"labels": [0, 1]}, "sample 1, feature 0"),
         (X, {"labels": Y}, r"labels\[0\] must be one class"),
         (X, {"targets": Y, "settings": {"task.time_unit": "s"}}, "for reading a file"),
         (X, {"targets": Y, "settings": {"task.name": "table"}}, "for the task spikes"),
@@ -224,6 +235,20 @@ def test_bad_input_is_a_value_error(mresume, data, arguments, message):
     with pytest.raises(ValueError, match=message):
         mr.train(data, **arguments)
     assert os.listdir() == []
+
+
+def test_bad_arguments_of_read_spikes_are_named(pairs):
+    with pytest.raises(ValueError, match="path must be a path"):
+        mr.read_spikes(None)
+    with pytest.raises(ValueError, match="unit: is no key for reading"):
+        mr.read_spikes("list.csv", unit="s")
+
+
+def test_keys_in_a_tuple_move_together(mresume):
+    vary = {("neuron.tau", "neuron.tau_r"): [(5, 10), (7, 12)]}
+    found = mr.run("xor", settings=BRIEF, vary=vary, trials=1, jobs=1)
+    flags = f"{BRIEF_FLAGS} --trials 1 --format csv --vary neuron.tau,neuron.tau_r=[5,10],[7,12]"
+    assert found.table("csv") == mresume(f"sweep xor {flags}").out
 
 
 @pytest.mark.parametrize("arguments", [{"jobs": 0}, {"trials": 0}, {"vary": 3}, {"scheduler": 1}])
