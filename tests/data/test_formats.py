@@ -85,6 +85,10 @@ class Trap:
     [
         (saved(lambda f: np.savez(f, **FLOATS, label=[Trap()])), "'label' holds pickled objects"),
         (pickle.dumps(Trap()), "not a text file"),
+        (
+            saved(lambda f: np.savez(f, **FLOATS, label=np.full(2, 2**31, "<u4").view("<U1"))),
+            "damaged.*code point",
+        ),
         (saved(lambda f: np.savez(f, **COLUMNS, kinds=[1, 2])), "one length.*'kinds' has 2"),
         (saved(lambda f: np.savez(f, x=np.ones((2, 2, 2)))), "'x' is no column"),
         (saved(lambda f: savemat(f, {"x": [1j, 2]})), "complex"),

@@ -207,6 +207,21 @@ def test_phys_tables_are_read_by_their_column_names(write, as_trained, tables):
     assert as_trained("sorted", *WINDOW)[0].recipe.ids == ("1", "4", "7", "10")
 
 
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "expected a table"),
+        ("cluster_id\tverdict\n13\tnoise\n", "expected a table"),
+        ("channel\tdepth\tgroup\n13\t1\tnoise\n", "there is no column cluster_id"),
+        ("cluster_id\tgroup\n#REF!\tnoise\nx\tgood\n", "row 2: '#REF!' is no cluster's number"),
+    ],
+)
+def test_marks_that_cannot_be_read_are_not_passed_over(write, inspect, content, message):
+    write(f"{lab.write_phy()}/cluster_group.tsv", content)
+    with pytest.raises(InputError, match=f"cluster_group.tsv: {message}"):
+        inspect("sorted", *WINDOW)
+
+
 def test_spike_times_in_seconds_are_not_taken_as_samples(inspect):
     np.save(f"{lab.write_phy()}/spike_times.npy", np.linspace(0.5, 9, len(SESSION) + 2))
     with pytest.raises(InputError, match=r"spike_times.npy: .*counts samples.*holds 0.5"):

@@ -31,10 +31,20 @@ def read_header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype]:
     return shape, dtype
 
 
+def _check_characters(array: np.ndarray) -> None:
+    """NumPy takes any number for a character, and Python fails on it only when it is used."""
+    if array.dtype.kind == "U":
+        encoding = "utf-32-be" if array.dtype.str[0] == ">" else "utf-32-le"
+        array.tobytes().decode(encoding, errors="surrogatepass")
+
+
 def _variables(name: str, open_array: Callable[[], IO[bytes]], size: int) -> Variables:
     if read_header(open_array(), size)[1].hasobject:
         return {name: Variable.unreadable(PICKLED)}
-    return dict(fields_of(name, np.lib.format.read_array(open_array(), allow_pickle=False)))
+    variables = dict(fields_of(name, np.lib.format.read_array(open_array(), allow_pickle=False)))
+    for variable in variables.values():
+        _check_characters(variable.load())
+    return variables
 
 
 def read_npz(path: Path, content: bytes, ignored: tuple[str, ...]) -> Variables:

@@ -14,12 +14,12 @@ from mresume_cli.errors import InputError
 
 _MOST_CLUSTERS = 10**6
 _BLOCK = 2**20  # spikes that are checked at a time, so that no copy of them all is made
+_ALL_ABOUT_CLUSTERS = "cluster_info.tsv"  # which Phy writes whether or not any has a mark
+_OF_GROUPS = ["cluster_group.tsv", "cluster_groups.csv", "cluster_group.csv", "cluster_groups.tsv"]
 # A curator's groups come before Kilosort's labels, which Kilosort also saves as cluster_group.tsv.
 _MARKS = [
-    *((name, "group") for name in ("cluster_group.tsv", "cluster_groups.csv", "cluster_info.tsv")),
-    ("cluster_group.csv", "group"),
-    ("cluster_groups.tsv", "group"),
-    *((f"cluster_{name}.tsv", "kslabel") for name in ("group", "info", "KSLabel")),
+    *((name, "group") for name in [*_OF_GROUPS, _ALL_ABOUT_CLUSTERS]),
+    *((name, "kslabel") for name in [*_OF_GROUPS, _ALL_ABOUT_CLUSTERS, "cluster_KSLabel.tsv"]),
 ]
 
 
@@ -88,14 +88,14 @@ def _named_rows(path: Path) -> tuple[list[str], list[Row]]:
     """The names of the columns in lower case, and the rows below them."""
     content = read_text(path).encode()
     for delimiter in "\t,;| ":
-        rows = [row for row in split_rows(content, delimiter) if not row.is_comment]
+        rows = list(split_rows(content, delimiter))
         for place, row in enumerate(rows[:10]):
             names = [cell.casefold() for cell in row.cells]
-            if len(row.filled) > 1 and {"group", "kslabel", "cluster_id"} & set(names):
+            if len(row.filled) > 1 and ("group" in names or "kslabel" in names):
                 return names, [each for each in rows[place + 1 :] if each.cells != row.cells]
-    if content.strip():
-        raise InputError(f"{path}: expected a table with the columns cluster_id and group")
-    return [], []
+    if path.name == _ALL_ABOUT_CLUSTERS and content.strip():
+        return [], []
+    raise InputError(f"{path}: expected a table with the columns cluster_id and group")
 
 
 def _marks(path: Path, column: str) -> dict[int, str] | None:
@@ -123,7 +123,6 @@ def cluster_marks(folder: Path) -> dict[str, dict[int, str]]:
         if name in found or not (path := _first_present(folder, name)):
             continue
         marks = _marks(path, column)
-        # Phy's table of all that it knows has a column of groups before any was given.
-        if marks is not None and (name != "cluster_info.tsv" or any(marks.values())):
+        if marks is not None and (name != _ALL_ABOUT_CLUSTERS or any(marks.values())):
             found[name] = marks
     return found
