@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from mresume_cli.data.features.reading import FeatureTable, read_features
+from mresume_cli.data.formats import phy
 from mresume_cli.data.keys import SpikeKeys, SpikeRecipe, TableKeys, TableRecipe
 from mresume_cli.data.reuse import read_once, sharing_reads
 from mresume_cli.data.spikes.reading import SpikeSet, read_spike_set
@@ -67,5 +68,7 @@ def load_as_trained(
     if isinstance(recipe, TableRecipe):
         keys = TableKeys.model_validate(carried | changes)
         return _announced(read_features(path, keys, recipe, classes), keys, {*changes})
+    if "time" in recipe.columns and phy.is_sorting(path) and phy.sample_rate(path):
+        del carried["sample_rate"]  # which was that of a table, and the folder states its own
     stated = SpikeKeys.model_validate(carried | changes)
     return _announced(read_spike_set(path, stated, recipe), stated, {*changes})

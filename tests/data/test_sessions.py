@@ -80,6 +80,21 @@ def test_units_that_share_an_id_stay_apart(as_trained):
     assert "column 'site' of the units" in data.summary.omissions()
     data, warnings = as_trained("s.nwb", "neuron=site")
     assert (trains_of(data)[0], warnings) == ([[10], [20], [30], [40]], "")
+    write_nwb([{"id": n % 2, "probe": "AAB"[n]} for n in range(3)])
+    assert as_trained("s.nwb", "neuron=[probe,id]")[0].recipe.ids == ("A/0", "A/1", "B/0")
+
+
+def test_each_column_of_the_units_is_accounted_for(as_trained):
+    write_nwb([{"unit": 7, "place": [1.0, 2.0]}] * 2)
+    assert "column 'unit' of the units" in as_trained("s.nwb")[0].summary.omissions()
+    with pytest.raises(InputError, match="'place' holds arrays"):
+        as_trained("s.nwb", "neuron=place")
+
+
+def test_a_column_of_nwb_trials_may_name_its_own_unit(as_trained):
+    write_nwb(side=SIDES, shown_ms=[15.0] * 8)
+    data, warnings = as_trained("s.nwb", "end=shown_ms", "ends=durations")
+    assert (trains_of(data), warnings) == ([[[10], []]] * 8, "")
 
 
 def test_marked_units_of_an_nwb_file(as_trained):
@@ -107,6 +122,23 @@ def test_units_that_were_not_always_observed(as_trained):
     assert (data.names, warnings) == ([*"12345"], "")
     data, warnings = as_trained("s.nwb", "unobserved=skip_units")
     assert (trains_of(data), warnings) == ([[[10]]] * 8, "")
+
+
+def test_a_gap_in_either_of_two_joined_units_is_warned_of(as_trained):
+    write_nwb([{"site": "a", "obs_intervals": [[0.0, stop]]} for stop in (6.0, 8.0)])
+    assert "in 2 of 8 trials (7, 8)" in as_trained("s.nwb", "neuron=site", "ignore=unit")[1]
+
+
+def test_observed_intervals_in_another_format_are_warned_of(as_trained):
+    units = SESSION.groupby("unit")["time (s)"].agg(list).to_frame()
+    units.assign(obs_intervals=[[[0.0, 3005.0]]] * 4).to_parquet("units.parquet")
+    assert "'obs_intervals' is read only from NWB" in as_trained("units.parquet", *WINDOW)[1]
+    assert as_trained("units.parquet", *WINDOW, "ignore=obs_intervals")[1] == ""
+
+
+def test_invalid_time_without_an_end_lasts(as_trained):
+    write_nwb(add=lambda file: file.add_invalid_time_interval(start_time=5.7, stop_time=np.nan))
+    assert "(invalid_times), in 2 of 8 trials (7, 8)" in as_trained("s.nwb")[1]
 
 
 def test_trials_that_touch_invalid_times(as_trained):
@@ -155,6 +187,14 @@ def test_other_tables_of_intervals(write, as_trained):
         as_trained("s.nwb", "trial_table=grating")
     with pytest.raises(InputError, match="not trained on its recording's own trials"):
         load_as_trained(Path(write_nwb()), data.recipe, {}, [])
+
+
+def test_a_files_own_tables_are_named_when_another_file_cuts_it(write, as_trained):
+    write("events.csv", "onset_s,label\n" + "1,a\n2,b\n3,a\n4,b\n")
+    data, _ = as_trained(write_nwb(add=add_gratings), "trial_table=events.csv", "stop=99")
+    assert data.summary.omissions()[:2] == [
+        f"the table {name!r} (task.trial_table)" for name in ("gratings", "trials")
+    ]
 
 
 def test_a_model_of_other_trials_does_not_take_the_files_own(write, inspect):
@@ -220,6 +260,42 @@ def test_marks_that_cannot_be_read_are_not_passed_over(write, inspect, content, 
     write(f"{lab.write_phy()}/cluster_group.tsv", content)
     with pytest.raises(InputError, match=f"cluster_group.tsv: {message}"):
         inspect("sorted", *WINDOW)
+
+
+def test_marks_that_are_not_used_are_named(write, inspect):
+    write(f"{lab.write_phy()}/cluster_KSLabel.tsv", "cluster_id\tKSLabel\n1\tmua\n10\tmua\n")
+    write("sorted/cluster_verdict.tsv", "cluster_id\tverdict\n4\tnoise\n")
+    data, warnings = inspect("sorted", *WINDOW)
+    assert "the table cluster_verdict.tsv" in data.summary.omissions() and not warnings
+    warnings = inspect("sorted", *WINDOW, "skip_clusters=[noise,mua]")[1]
+    assert "did not mark (10) are kept, though cluster_KSLabel.tsv marks them mua" in warnings
+    assert not inspect("sorted", *WINDOW, "skip_clusters=[noise,mua,unsorted]")[1]
+
+
+def test_a_phy_folder_keeps_its_rate_for_a_model_of_another(inspect):
+    samples = (SESSION["time (s)"] * 20000).round()
+    np.savez("slower.npz", unit=3 * SESSION.unit + 1, time=samples)
+    recipe = inspect("slower.npz", *WINDOW, "sample_rate=20000", "ids=distinct")[0].recipe
+    data = load_as_trained(Path(lab.write_phy()), recipe, {"trial_table": "trials.csv"}, [])
+    assert trains_of(data) == TRAINS
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("probes/sorted/params.py", "give the folder, probes/sorted"),
+        ("probes", "holds some. Give one: probes/sorted"),
+        ("store.nwb", "Zarr is not read"),
+        ("parts", "one Parquet table in several parts"),
+    ],
+)
+def test_folders_that_are_not_of_classes(write, inspect, source, message):
+    write("store.nwb/.zgroup", "{}")
+    Path("probes").mkdir()
+    Path(lab.write_phy()).rename("probes/sorted")
+    SESSION.assign(day=SESSION.index % 2).to_parquet("parts", partition_cols=["day"])
+    with pytest.raises(InputError, match=message):
+        inspect(source)
 
 
 def test_spike_times_in_seconds_are_not_taken_as_samples(inspect):

@@ -16,6 +16,7 @@ from scipy.sparse import csc_array
 
 from mresume_cli.data import files
 from mresume_cli.data.formats.arrow_sizes import feather_size
+from mresume_cli.data.loading import load_as_trained
 from mresume_cli.errors import InputError
 from tests.data.lab import LABELS, ONSETS, SESSION, SPIKES, TRAINS, arrays, saved, trains_of
 from tests.data.random_recordings import cells
@@ -37,9 +38,9 @@ def npz(**variables):
     return saved(lambda file: np.savez(file, **variables))
 
 
-def hdf5(variables):
+def hdf5(variables, **options):
     def save(target):
-        with h5py.File(target, "w") as file:
+        with h5py.File(target, "w", **options) as file:
             for name, value in variables.items():
                 if isinstance(value, dict):
                     file.create_dataset(name, **value)
@@ -57,6 +58,12 @@ def arrow(**columns):
     return saved(lambda file: parquet.write_table(pa.table(columns), file))
 
 
+def arrow_stream(file):
+    table = pa.table(COLUMNS)
+    with pa.ipc.new_stream(file, table.schema) as writer:
+        writer.write(table)
+
+
 def ids(value):
     return value if isinstance(value, str) else ""
 
@@ -66,6 +73,14 @@ def ids(value):
     [
         (mat(spikes=COLUMNS, eye={"t": [1.0, 2, 3], "x": [4, 5, 6]}), [], "the variable 'eye/t'"),
         (mat(spikes=COLUMNS, weights=csc_array(np.eye(3))), [], "the variable 'weights'"),
+        (mat(all={"w": csc_array(np.eye(3)), "spikes": COLUMNS}), [], "the variable 'all/w'"),
+        (mat(all={"spectrum": [1j, 2], **COLUMNS}), ["ignore=spectrum"], "column 'spectrum'"),
+        (
+            mat(all=records({"spikes": cells([*GRID]), "z": [1j] * 12, "label": cells(LABELS)})),
+            ["ignore=z"],
+            "column 'z'",
+        ),
+        (hdf5(COLUMNS | {"label": COLUMNS["label"].astype("S")}, userblock_size=1024), [], ""),
         (mat(**COLUMNS, spectrum=[1j, 2]), ["ignore=spectrum"], "column 'spectrum'"),
         (mat(day1=COLUMNS, day2=arrays(SPIKES[:9])), ["ignore=day2"], "column 'day2'"),
         (mat(spikes=COLUMNS, rig={"room": {"number": 4}}), [], "single value 'rig/room/number'"),
@@ -122,6 +137,11 @@ def test_the_spikes_are_found_and_the_rest_is_named(write, as_trained, content, 
     ("content", "message"),
     [
         (mat(train=PART, test=PART), "both 'train/X' and 'test/X'.*task.ignore"),
+        (npz(X_train=PART["X"], X_test=PART["X"], y=PART["y"]), "both 'X_train' and 'X_test'"),
+        (mat(a={"spikes": EVENTS}, b={"spikes": EVENTS}), "List 'a' or 'b' in task.ignore"),
+        (mat(all={**COLUMNS, "w": csc_array(np.eye(3))}), "'all/w' holds a sparse matrix"),
+        (arrow(x=[*PART["X"]], label=PART["y"]), "'x' holds lists"),
+        (saved(arrow_stream), "Arrow's stream format is not read"),
         (mat(part=PART, y=PART["y"]), "both 'part/y' and 'y'"),
         (npz(a=records(COLUMNS), b=records(COLUMNS)[:9]), "both 'a/time_ms' and 'b/time_ms'"),
         (mat(spikes=cells([np.ones((3, 2))] * 2)), "'spikes'.*matrices, such as one of 3 x 2"),
@@ -168,6 +188,42 @@ def test_one_of_two_structs_can_be_chosen(write, as_trained):
     write("data.mat", mat(train=PART, test={name: each[:4] for name, each in PART.items()}))
     assert as_trained("data.mat", "ignore=test")[0].values.tolist() == PART["X"].tolist()
     assert len(as_trained("data.mat", "ignore=train")[0].values) == 4
+
+
+def test_matlabs_version_4_is_named(inspect):
+    savemat("old.mat", PART, format="4")
+    with pytest.raises(InputError, match="version 4 is not read"):
+        inspect("old.mat")
+
+
+def test_a_unit_in_an_attribute_that_is_an_array(write, as_trained):
+    columns = COLUMNS | {"label": COLUMNS["label"].astype("S")}
+    columns["time"] = columns.pop("time_ms") / 1000
+    with h5py.File(write("data.h5", hdf5(columns)), "a") as file:
+        file["time"].attrs["units"] = np.array([b"s"])
+    assert trains_of(as_trained("data.h5")[0]) == TRAINS
+
+
+@pytest.mark.parametrize("index", [pd.RangeIndex(10, 18, 2), pd.Index([10, 12, 14, 16])])
+def test_the_index_beside_a_column_of_trains_names_the_units(write, as_trained, index):
+    trains = SESSION.groupby("unit")["time (s)"].agg(list)
+    trains.set_axis(index).to_frame().to_parquet("units.parquet")
+    pd.DataFrame(STIMULI).to_csv("trials.csv", index=False)
+    data, _ = as_trained("units.parquet", "trial_table=trials.csv", "stop=120")
+    assert (trains_of(data), data.recipe.ids) == (TRAINS, ("10", "12", "14", "16"))
+
+
+def test_a_matrix_of_features_is_matched_by_position(write, inspect, caplog):
+    frame = pd.DataFrame(PART["X"], columns=[*"abc"]).assign(label=PART["y"])
+    sources = write("a.npz", npz(y=PART["y"], X=PART["X"])), write("b", saved(frame.to_parquet))
+    for trained, new in (sources, sources[::-1]):
+        data, _ = inspect(trained)
+        again = load_as_trained(Path(new), data.recipe, {}, ["0", "1"])
+        assert (again.values.tolist(), again.labels) == (PART["X"].tolist(), data.labels)
+        assert "are taken in their order" in caplog.text
+    frame.rename(columns={"a": "d", "b": "e", "c": "f"}).to_parquet("other")
+    with pytest.raises(InputError, match="no column 'a'"):
+        load_as_trained(Path("other"), data.recipe, {}, ["0", "1"])
 
 
 def test_square_cells_are_warned_of(write, as_trained):

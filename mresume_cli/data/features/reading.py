@@ -62,6 +62,27 @@ def _by_position(table: Table, recipe: TableRecipe, classes: Sequence[str]) -> d
     return fits[0]
 
 
+def _are_numbered(names: Sequence[str]) -> bool:
+    """As the columns of a matrix are: `X1`, `X2` and so on, or pandas' 0, 1."""
+    stem = names[0][:-1]
+    return any([*names] == [f"{stem}{n + first}" for n in range(len(names))] for first in (0, 1))
+
+
+def _in_order(table: Table, names: list[str], label: int | None) -> list[int]:
+    """The table's features, if they or the model's have numbers in place of names; or else none."""
+    columns = [n for n in range(len(table.names)) if n != label]
+    own = [table.names[n] for n in columns]
+    if len(own) != len(names) or len(own) < 2 or any(table.lookup(n) is not None for n in names):
+        return []
+    if not (_are_numbered(own) or _are_numbered(names)):
+        return []
+    table.summary.warn(
+        f"its columns ({abridged(own, 3)}) are taken in their order as the model's features "
+        f"({abridged(names, 3)})"
+    )
+    return columns
+
+
 def _matching_columns(
     table: Table, recipe: TableRecipe, classes: Sequence[str]
 ) -> tuple[list[int], int | None]:
@@ -69,9 +90,12 @@ def _matching_columns(
     names = [recipe.columns[column] for column in recipe.features]
     by_name = table.has_header and recipe.found.header == "present" and len({*names}) == len(names)
     if by_name and tuple(table.names) != recipe.columns:
-        features = [table.find(name, "a feature of the model", by_number=False) for name in names]
-        found = map(table.lookup, [recipe.columns[recipe.label], *LABEL_NAMES])
-        label = next((n for n in found if n is not None and n not in features), None)
+        usual = map(table.lookup, [recipe.columns[recipe.label], *LABEL_NAMES])
+        found = [n for n in [*table.stated("label"), *usual] if n is not None]
+        label = found[0] if found else table.declared_label
+        if not (features := _in_order(table, names, label)):
+            features = [table.find(n, "a feature of the model", by_number=False) for n in names]
+            label = next((n for n in found if n not in features), None)
     else:
         places = _by_position(table, recipe, classes)
         features, label = [places[n] for n in recipe.features], places.get(recipe.label)

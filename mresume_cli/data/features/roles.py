@@ -110,6 +110,12 @@ def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
         )
     label = stated[0] if stated else _label_column(table, columns, kept)
     columns = [column for column in columns if column != label]
+    if not any(map(table.holds_values, columns)):
+        raise InputError(
+            f"{table.path}: column {table.title(columns[0])} holds lists or records, where each "
+            "row needs one value. Save a column for each feature; or for spikes, a list of times "
+            "beside a list of units"
+        )
     declared = table.declared_values.keys() & set(columns)
     text = {n for n in columns if n not in declared and not _share(table, n, _LIKE_A_NUMBER) >= 0.5}
     worded = {n for n in columns if n in kept and _share(table, n, is_number) < 1}

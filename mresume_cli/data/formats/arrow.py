@@ -98,15 +98,19 @@ def _unit(kind: Any) -> str:
 
 def _add_index(table: Table, stored: Any, reading: Reading) -> None:
     """An index that counts the rows is in no column of the file, but only in pandas' metadata."""
+    import pandas as pd
+
     indexes = (stored.schema.pandas_metadata or {}).get("index_columns", [])
-    if not any(isinstance(each, dict) and each.get("name") is not None for each in indexes):
+    is_counted = any(isinstance(each, dict) for each in indexes)
+    index = stored.select([]).to_pandas().index if is_counted else pd.RangeIndex(table.rows)
+    if index.name is None:
+        if len(table.names) == 1 and isinstance(table.columns[0], Trains):
+            table.add("unit", index.to_numpy())  # a train under each number
         return
-    index = stored.select([]).to_pandas().index
-    if index.name is None or (name := str(index.name)) in table.names:
+    if (name := str(index.name)) in table.names:
         return
     roles = "label", "keep", "ignore", "group"
-    stated = [each for role in roles for each in reading.names_for(role)]
-    if isinstance(reading.keys, SpikeKeys) or name in stated:
+    if isinstance(reading.keys, SpikeKeys) or any(name in reading.names_for(r) for r in roles):
         table.add(name, index.to_numpy())
     else:
         table.summary.leave_out(f"the index {name!r} (an id; task.keep keeps it)")
@@ -127,11 +131,11 @@ def read_table(path: Path, content: bytes, reading: Reading) -> Table:
     with decoding(path, "Parquet" if content.startswith(b"PAR1") else "Feather", "arrow"):
         stored = read_once(_unpacked, path, content)
         columns = list(_named_columns(stored.column_names, stored.columns))
+        if [name for name, _ in columns[1:]] == [""] and _is_list(columns[0][1].type):
+            columns[1] = "unit", columns[1][1]  # as pandas shows it: a train under each index
         table = Table(path, reading, [(name, _column(each)) for name, each in columns])
         table.units = [_unit(each.type) for _, each in columns]
         _add_index(table, stored, reading)
     if isinstance(reading.keys, SpikeKeys):
         _warn_of_null_trains(table, [each.null_count for _, each in columns], reading)
-    if len(columns) == len(table.names) == 1 and isinstance(table.columns[0], Trains):
-        table.add("unit", np.arange(table.rows))  # as pandas shows it: a train under each number
     return table

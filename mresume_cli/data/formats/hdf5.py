@@ -17,16 +17,19 @@ from mresume_cli.data.formats.variables import Variable, Variables, squeezed
 from mresume_cli.errors import InputError
 
 START = b"\x89HDF\r\n\x1a\n"
+_AFTER_USER_BLOCK = (512, 1024, 2048, 4096, 8192)  # where a file with a header of its own starts
 _BYTES_A_SPIKE = 16  # a time and a neuron, of the widest types
 _BYTES_A_CELL = 128  # what a list or a word takes once it is loaded, however little it holds
-_ELSEWHERE = "refers to other files, which are not read. Copy it into this one"
+_ELSEWHERE = "refers to other files, which are not read, or to nothing. Copy its data into this one"
 
 
 def is_hdf5(path: Path) -> bool:
     if not os.path.isfile(path) or not os.access(path, os.R_OK):
         return False
     with path.open("rb") as file:
-        return file.read(len(START)) == START
+        head = file.read(_AFTER_USER_BLOCK[-1] + len(START))
+    has_start = any(head.startswith(START, place) for place in (0, *_AFTER_USER_BLOCK))
+    return has_start and not head.startswith(b"MATLAB")  # whose cells are references
 
 
 def as_text(value: Any) -> str:
@@ -39,6 +42,15 @@ def _is_written(dataset: Any) -> bool:
         return bool(dataset.id.get_storage_size())
     along_axes = np.ceil(np.divide(dataset.shape, dataset.chunks))
     return bool(dataset.id.get_num_chunks() >= along_axes.prod())
+
+
+def _stated_unit(dataset: Any) -> str:
+    """Some programs write every attribute as an array."""
+    for name in ("units", "unit", "time_unit", "time_units"):
+        values = np.ravel(dataset.attrs.get(name, [])).tolist()
+        if len(values) == 1 and isinstance(values[0], str | bytes):
+            return as_text(values[0])
+    return ""
 
 
 class File:
@@ -132,8 +144,7 @@ class File:
             return Variable.unreadable("holds records or references. Save numbers or text")
         shape = (0,) if dataset.shape is None else squeezed(dataset.shape + dtype.shape)
         has_lists = dtype.hasobject and not h5py.check_string_dtype(dtype)
-        stated = dataset.attrs.get("units", dataset.attrs.get("unit", ""))
-        unit = as_text(stated) if isinstance(stated, str | bytes) and not field else ""
+        unit = "" if field else _stated_unit(dataset)
         return Variable(shape, partial(self.load, name, field), has_lists, unit)
 
     def variables(self) -> Variables:

@@ -5,6 +5,7 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -46,6 +47,10 @@ def _name(matrix: memoryview, order: str) -> str:
     return bytes(next(parts)[1]).decode("latin-1")
 
 
+def _element(kind: int, data: bytes | memoryview, order: str) -> bytes:
+    return b"".join([struct.pack(f"{order}II", kind, len(data)), data, bytes(-len(data) % 8)])
+
+
 class _Checker:
     """SciPy trusts the sizes and types that a file states, and crashes on wrong ones."""
 
@@ -82,6 +87,27 @@ class _Checker:
             if kind == _MATRIX and len(part) and (fault := self.fault(part)):
                 return fault
         return ""
+
+    def readable(self, name: str, matrix: memoryview, faults: dict[str, str]) -> memoryview:
+        """The array, less each field of a struct that is not read; empty if it is itself not.
+
+        `faults` gets the cause for each, by its full name.
+        """
+        if not len(matrix) or not (fault := self.fault(matrix)):
+            return matrix
+        parts = list(_elements(matrix, self.order))
+        if struct.unpack(f"{self.order}II", parts[0][1])[0] & 0xFF != _STRUCT:
+            faults[name] = fault
+            return memoryview(b"")
+        # After the flags, shape and name come the width of the fields' names, and those names.
+        head, values = parts[:5], parts[5:]
+        (width,), names = struct.unpack(f"{self.order}i", head[3][1]), bytes(head[4][1])
+        fields = [names[n : n + width].split(b"\0")[0] for n in range(0, len(names), width)]
+        for n, (field, (kind, value)) in enumerate(zip(cycle(fields), values)):
+            if kind != _MATRIX:
+                raise ValueError("an element has a wrong size or type")
+            values[n] = kind, self.readable(f"{name}/{field.decode('latin-1')}", value, faults)
+        return memoryview(b"".join(_element(*part, self.order) for part in head + values))
 
 
 def _as_grid(cells: np.ndarray) -> np.ndarray:
@@ -129,10 +155,10 @@ def read_variables(path: Path, content: bytes, ignored: tuple[str, ...]) -> Vari
             if kind == _COMPRESSED:
                 unpacked = zlib.decompressobj().decompress(data, declared + 16)
                 ((_, data),) = _elements(memoryview(unpacked), order)
-            if fault := checker.fault(data):
-                variables[name] = Variable.unreadable(fault)
-                continue
-            tag = struct.pack(f"{order}II", _MATRIX, len(data))
-            alone = io.BytesIO(b"".join([content[:_HEADER_BYTES], tag, data]))
-            variables |= _fields(name, loadmat(alone)[name])
+            faults: dict[str, str] = {}
+            if data := checker.readable(name, data, faults):
+                tag = struct.pack(f"{order}II", _MATRIX, len(data))
+                alone = io.BytesIO(b"".join([content[:_HEADER_BYTES], tag, data]))
+                variables |= _fields(name, loadmat(alone)[name])
+            variables |= {each: Variable.unreadable(fault) for each, fault in faults.items()}
     return variables

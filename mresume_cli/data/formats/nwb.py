@@ -15,12 +15,14 @@ from mresume_cli.data.formats.hdf5 import File, as_text
 from mresume_cli.data.keys import Reading
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.table import Flags, Nested, Table, Trains
-from mresume_cli.data.vocabulary import named
+from mresume_cli.data.vocabulary import named, unit_named, words_of
 from mresume_cli.errors import InputError
 
 TRIALS, _INVALID = "trials", "invalid_times"
 _MOST_ROWS = 10**7  # of units or intervals
 _OF_SPIKES = ("spike_times", "obs_intervals")
+_NOT_PLAIN = "arrays or references"
+_IDS = "unit"  # the name that the ids of the units go by
 
 
 def is_nwb(file: File) -> bool:
@@ -126,13 +128,12 @@ def _units_group(file: File, reading: Reading) -> str:
 def _distinct(ids: np.ndarray, reading: Reading) -> np.ndarray:
     """Each row is a unit, even where two probes have numbered theirs alike."""
     repeated = sorted(each for each, count in Counter(ids.tolist()).items() if count > 1)
-    if not repeated:
+    if not repeated or reading.names_for("neuron") not in ((), (_IDS,), ("id",)):
         return ids
-    if reading.names_for("neuron") in ((), ("unit",), ("id",)):
-        reading.summary.warn(
-            f"units share the ids {abridged(map(str, repeated))}. Each is an input of its own, "
-            f"named {repeated[0]}/1, {repeated[0]}/2 and so on in the order of the file"
-        )
+    reading.summary.warn(
+        f"units share the ids {abridged(map(str, repeated))}. Each is an input of its own, "
+        f"named {repeated[0]}/1, {repeated[0]}/2 and so on in the order of the file"
+    )
     names, seen = [], Counter[int]()
     for each in ids.tolist():
         seen[each] += 1
@@ -143,7 +144,14 @@ def _distinct(ids: np.ndarray, reading: Reading) -> np.ndarray:
 def _invalid_times(file: File) -> np.ndarray | None:
     if not (group := intervals(file).get(_INVALID)):
         return None
-    return _table(file, group, ["start_time", "stop_time"]).to_dataframe().to_numpy(float)  # type: ignore[no-any-return]
+    times = _table(file, group, ["start_time", "stop_time"]).to_dataframe().to_numpy(float)
+    return np.where(np.isnan(times), [-np.inf, np.inf], times)  # a missing end leaves it open
+
+
+def _leave_out_tables(file: File, used: str | None, reading: Reading) -> None:
+    for name in intervals(file):
+        if name not in (used, _INVALID):
+            reading.summary.leave_out(f"the table {name!r} (task.trial_table)")
 
 
 def read_units(file: File, reading: Reading) -> Table:
@@ -152,7 +160,8 @@ def read_units(file: File, reading: Reading) -> Table:
         group = _units_group(file, reading)
         check_spikes(file.path, file.member(f"{group}/spike_times").size)
         others = [name for name in _column_names(file, group) if name not in _OF_SPIKES]
-        asked = {*reading.names_for("neuron"), *(others[n] for n in named("quality", others))}
+        naming = {*reading.names_for("neuron")} - {_IDS}
+        asked = naming | {others[n] for n in named("quality", others)}
         used = [name for name in others if name in asked and _is_plain(file, f"{group}/{name}")]
         of_spikes = [name for name in _OF_SPIKES if f"{group}/{name}" in file.members]
         units = _table(file, group, of_spikes + used)
@@ -161,7 +170,7 @@ def read_units(file: File, reading: Reading) -> Table:
             raise ValueError("the spike times have no index")
         trains = Trains(plain(index.target[:]), np.diff(index.data, prepend=0))
         columns = [
-            ("unit", _distinct(np.asarray(units.id[:]), reading)),
+            (_IDS, _distinct(np.asarray(units.id[:]), reading)),
             ("spike_times (s)", trains),
         ]
         table = Table(file.path, reading, columns + [(n, _values(units, n)) for n in used])
@@ -169,29 +178,35 @@ def read_units(file: File, reading: Reading) -> Table:
         if "obs_intervals" in of_spikes:
             table.observed = [np.reshape(each, (-1, 2)) for each in units["obs_intervals"][:]]
         table.invalid = _invalid_times(file)
-    for name in reading.names_for("ignore"):
-        if name not in used and (name in others or name in file.members):
-            table.add(name, Nested(table.rows, "nothing"))  # so that the key finds its column
+    ignored = [n for n in reading.names_for("ignore") if n in others or n in file.members]
+    unread = [n for n in ignored + [n for n in others if n in naming] if n not in used]
+    for name in dict.fromkeys(unread):  # so that the key finds its column
+        table.add(name, Nested(table.rows, _NOT_PLAIN))
     for name in others:
-        if name not in table.names:
+        if name not in used + unread:
             reading.summary.leave_out(f"column {name!r} of the units")
+    if reading.own_trials is None:
+        _leave_out_tables(file, None, reading)
     return table
 
 
+def _unit_of(column: str) -> str:
+    """Seconds by the standard, unless a lab's own column says otherwise, as `delay_ms` does."""
+    unit = unit_named(words_of(column).rpartition(" ")[2])
+    return unit if unit in ("ms", "us") else "s"
+
+
 def read_intervals(file: File, name: str, reading: Reading) -> Table:
-    tables = intervals(file)
     with decoding(file.path, "an NWB file", "hdf5"):
-        group = tables[name]
+        group = intervals(file)[name]
         names = _column_names(file, group)
         readable = [each for each in names if _is_plain(file, f"{group}/{each}")]
         stored = _table(file, group, readable)
         columns: list[tuple[str, Any]] = [("id", np.asarray(stored.id[:]))]
-        unread = Nested(len(stored), "arrays or references")
+        unread = Nested(len(stored), _NOT_PLAIN)
         columns += [(n, _values(stored, n) if n in readable else unread) for n in names]
-    for other in tables:
-        if other not in (name, _INVALID):
-            reading.summary.leave_out(f"the table {other!r} (task.trial_table)")
+    _leave_out_tables(file, name, reading)
     table = Table(file.path, reading, columns)
-    table.units = ["s"] * len(columns)
+    table.units = [*map(_unit_of, table.names)]
     table.names_are_free = True
     return table

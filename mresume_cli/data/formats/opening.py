@@ -19,6 +19,7 @@ from mresume_cli.data.formats import (
     mat,
     numpy_files,
     nwb,
+    phy,
     variable_tables,
 )
 from mresume_cli.data.formats.delimited import DelimitedTable
@@ -67,9 +68,24 @@ def _contents(path: Path, reading: Reading) -> Iterator[hdf5.File | Variables | 
         yield content
 
 
+def _refuse_other_formats(path: Path, content: bytes) -> None:
+    if re.match(rb"\x80[\x02-\x05]", content):
+        cause = (
+            "this is not a text file but a pickle, which could run code; save it as Parquet or CSV"
+        )
+    elif content.startswith(b"\xff\xff\xff\xff"):
+        cause = "Arrow's stream format is not read; save the table as Feather or Parquet"
+    elif path.suffix == ".mat" and b"\0\0" in content[:4] and any(content[:20]):
+        cause = "MATLAB's version 4 is not read; save it with the option -v7"
+    else:
+        return
+    raise InputError(f"{path}: {cause}")
+
+
 def _one_table(path: Path, content: bytes, reading: Reading, sheet: str = "") -> Text | Table:
     if content.startswith((b"PAR1\x15", b"ARROW1\0", b"FEA1")):
         return arrow.read_table(path, content, reading)
+    _refuse_other_formats(path, content)
     reading.summary.keys_applied |= FileFormat.model_fields.keys()
     if _is_workbook(content):
         text = read_once(excel.as_text, path, content, sheet, reading.own_trials)
@@ -85,6 +101,8 @@ def _one_table(path: Path, content: bytes, reading: Reading, sheet: str = "") ->
 
 def open_file(path: Path, reading: Reading) -> Text | Table:
     """Text is only described, since it may hold a table or lines of numbers."""
+    if phy.is_part(path):
+        raise InputError(f"{path}: is part of a Phy folder; give the folder, {path.parent}")
     with _contents(path, reading) as contents:
         if isinstance(contents, hdf5.File):
             return nwb.read_units(contents, reading)

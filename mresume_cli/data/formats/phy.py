@@ -27,6 +27,12 @@ def is_sorting(folder: Path) -> bool:
     return (folder / "spike_times.npy").is_file()
 
 
+def is_part(path: Path) -> bool:
+    """Whether it is one of the two files that Phy itself, or a user, is likely to name."""
+    names = ("spike_times.npy", "params.py")
+    return path.name in names and all(path.with_name(name).is_file() for name in names)
+
+
 def _first_present(folder: Path, *names: str) -> Path | None:
     return next((folder / name for name in names if (folder / name).is_file()), None)
 
@@ -114,6 +120,12 @@ def _marks(path: Path, column: str) -> dict[int, str] | None:
             raise InputError(f"{path}: row {row.line}: {row.cell(ids)!r} is no cluster's number")
         found[int(cluster)] = "" if is_missing(row.cell(marks)) else row.cell(marks)
     return found
+
+
+def other_tables(folder: Path) -> list[str]:
+    """Those that are not read. Phy saves each label of a curator's own as a table."""
+    read = {name for name, _ in _MARKS}
+    return sorted(path.name for path in folder.glob("cluster_*.[ct]sv") if path.name not in read)
 
 
 def cluster_marks(folder: Path) -> dict[str, dict[int, str]]:

@@ -5,7 +5,7 @@ chosen for a table, named as left out, or refused by name. Choosing loads none o
 """
 
 import math
-from collections import Counter
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -17,6 +17,8 @@ from mresume_cli.data.keys import Reading, SpikeKeys, SpikeReading
 from mresume_cli.data.summary import abridged
 from mresume_cli.data.vocabulary import named, names_events
 from mresume_cli.errors import InputError
+
+_PART = re.compile(r"(?i)(train|test)(ing)?")
 
 
 class Variable(NamedTuple):
@@ -153,10 +155,24 @@ def require_one_length(path: Path, variables: Variables) -> None:
 
 def _refuse_rivals(path: Path, one: str, other: str) -> None:
     groups = [group_of(name) or name for name in (one, other)]
+    while all(map(group_of, groups)) and len({*map(group_of, groups)}) > 1:
+        groups = [*map(group_of, groups)]  # all of `train`, and not only `train/spikes`
     raise InputError(
         f"{path}: there are both {one!r} and {other!r}, and only one can be read. List "
         f"{groups[0]!r} or {groups[1]!r} in task.ignore"
     )
+
+
+def _refuse_two_parts(path: Path, variables: Variables) -> None:
+    """Such as `train.X` and `test.X`, or `X_train` and `X_test`, which may have one length."""
+    seen: dict[str, str] = {}
+    has_matrix = any(len(each.shape) == 2 for each in variables.values())
+    for name in variables:
+        bare = last_name(name)
+        if has_matrix and not _PART.fullmatch(bare):
+            bare = _PART.sub("*", bare)
+        if seen.setdefault(bare, name) != name:
+            _refuse_rivals(path, seen[bare], name)
 
 
 def _holds_other_spikes(name: str, time: str, variables: Variables) -> bool:
@@ -199,9 +215,7 @@ def for_table(path: Path, variables: Variables, time: str | None, reading: Readi
         refuse_unusable(path, name, variable)
         chosen[name] = variable
     if time is None:
-        for twice, count in Counter(map(last_name, chosen)).items():
-            if count > 1:
-                _refuse_rivals(path, *[name for name in chosen if last_name(name) == twice][:2])
+        _refuse_two_parts(path, chosen)
     return chosen
 
 

@@ -157,7 +157,7 @@ def _note_units(
     for place, intervals, spikes in zip(codes, table.observed, trains.counts, strict=False):
         # A unit that fired was observed, even if it does not say when.
         if len(intervals) or not spikes:
-            recording.observed[int(place)] = intervals
+            recording.observed.append((int(place), intervals))
     if roles["quality"]:
         marks = np.empty(len(recording.ids), object)
         marks[codes] = table.labels(roles["quality"][0]).listed()

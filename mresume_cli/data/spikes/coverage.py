@@ -1,5 +1,7 @@
 """Time that was not recorded, or is marked invalid. As silence, it can give the class away."""
 
+import re
+
 import numpy as np
 
 from mresume_cli.data.keys import SpikeReading, SpikeRecipe
@@ -36,11 +38,10 @@ def _overlap(windows: np.ndarray, intervals: np.ndarray) -> np.ndarray:
 
 def _unobserved(recording: Recording, windows: np.ndarray, scale: float) -> dict[int, np.ndarray]:
     """For each unit that was not observed throughout, a mask of the windows that it missed."""
-    missed = {
-        place: ~_lie_within(windows, intervals * scale)
-        for place, intervals in recording.observed.items()
-        if recording.ids[place] is not None
-    }
+    missed: dict[int, np.ndarray] = {}
+    for place, intervals in recording.observed:  # units that are joined share a place
+        if recording.ids[place] is not None:
+            missed[place] = missed.get(place, False) | ~_lie_within(windows, intervals * scale)
     return {place: mask for place, mask in missed.items() if mask.any()}
 
 
@@ -126,6 +127,17 @@ def warn_of_unobserved_time(recordings: list[Recording], reading: SpikeReading) 
                 f"time that was not observed (obs_intervals) counts as silence, for "
                 f"{_names(recording, missed)}",
                 recording.path,
+            )
+
+
+def warn_of_unread_intervals(reading: SpikeReading) -> None:
+    """Of NWB's tables, once they are saved in another format."""
+    for name in ("obs_intervals", "invalid_times"):
+        is_left_out = any(re.search(f"['/]{name}", what) for what in reading.summary.left_out)
+        if is_left_out and name not in reading.names_for("ignore"):
+            reading.summary.warn(
+                f"{name!r} is read only from NWB files, so time that was not recorded counts as "
+                f"silence. Take such trials or units out; task.ignore={name} ends this warning"
             )
 
 

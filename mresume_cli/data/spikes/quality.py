@@ -25,6 +25,21 @@ def quality_column(table: Table, free: list[int], reading: SpikeReading) -> list
     ][:1]
 
 
+def warn_of_unused_marks(
+    marks: dict[int, str], others: dict[int, str], file: str, reading: SpikeReading
+) -> None:
+    """Of clusters that stay for lack of a mark, though the `others` in a `file` would skip them."""
+    skipped = {mark.casefold() for mark in reading.keys.skip_clusters}
+    unsorted = [n for n in others if (marks.get(n) or UNSORTED).casefold() == UNSORTED]
+    staying = [n for n in unsorted if others[n].casefold() in skipped]
+    if staying and UNSORTED not in skipped:
+        reading.summary.warn(
+            f"clusters that the curator did not mark ({abridged(map(str, staying))}) are kept, "
+            f"though {file} marks them {others[staying[0]]}. Add {UNSORTED} to task.skip_clusters "
+            "to leave out all that have no mark"
+        )
+
+
 def skip_marked(
     recording: Recording, marks: Sequence[str], counts: Sequence[int], reading: SpikeReading
 ) -> None:

@@ -8,7 +8,11 @@ import numpy as np
 
 from mresume_cli.data.keys import Reading, SpikeKeys, SpikeReading, SpikeRecipe
 from mresume_cli.data.reuse import sharing_reads
-from mresume_cli.data.spikes.coverage import warn_of_absent_units, warn_of_unobserved_time
+from mresume_cli.data.spikes.coverage import (
+    warn_of_absent_units,
+    warn_of_unobserved_time,
+    warn_of_unread_intervals,
+)
 from mresume_cli.data.spikes.events import common_unit, to_events
 from mresume_cli.data.spikes.numbering import described, fullest, new_numbering
 from mresume_cli.data.spikes.odd_times import warn_of_stray_spike, warn_of_times
@@ -111,6 +115,7 @@ def read_spike_set(path: Path, keys: SpikeKeys, trained: SpikeRecipe | None = No
     unit = common_unit(recordings, reading)
     recipe = trained or _new_recipe(recordings, reading, unit)
     warn_of_unobserved_time([each for each in recordings if not each.trials], reading)
+    warn_of_unread_intervals(reading)
     warn_of_absent_units(recordings, recipe, reading)
     if keys.target_neurons != recipe.keys.target_neurons:
         raise InputError("task.target_neurons: the model's inputs and outputs cannot be changed")

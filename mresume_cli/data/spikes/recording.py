@@ -35,7 +35,7 @@ class Recording:
     trials: dict[str, str] = field(default_factory=dict)  # how a table of trials cut it
     found: FileFormat = field(default_factory=FileFormat)
     # Rows of (start, stop) in the unit of `times`, if the file gives them:
-    observed: dict[int, np.ndarray] = field(default_factory=dict)  # by place among `ids`
+    observed: list[tuple[int, np.ndarray]] = field(default_factory=list)  # after a place in `ids`
     invalid: np.ndarray | None = None
 
     @property

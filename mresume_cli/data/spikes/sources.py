@@ -16,7 +16,7 @@ from mresume_cli.data.keys import SpikeReading
 from mresume_cli.data.kinds import holds_samples, names_trials
 from mresume_cli.data.spikes.columns import read_columns
 from mresume_cli.data.spikes.files import as_recordings, read_spike_files
-from mresume_cli.data.spikes.quality import skip_marked
+from mresume_cli.data.spikes.quality import skip_marked, warn_of_unused_marks
 from mresume_cli.data.spikes.recording import Pattern, Recording, stated_unit
 from mresume_cli.data.spikes.roles import columns_for
 from mresume_cli.data.summary import abridged
@@ -26,6 +26,7 @@ from mresume_cli.errors import InputError
 
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 _NEST_THREAD = re.compile(r"(.*-\d+)-\d+\.(?:dat|gdf)(?:\.gz)?")
+_PARQUET_PART = re.compile(r"([0-9a-f]{32}-\d+|part-\d+-[0-9a-f]{8}-.*)\.parquet")  # pandas, Spark
 _PART = re.compile(r"(?i)(train|test|val|valid|validation)(ing)?([ _-]?(set|data))?")
 
 
@@ -63,7 +64,25 @@ def _labelled_files(folder: Path, reading: SpikeReading) -> list[tuple[Path, str
     return files
 
 
+def _refuse_stores(folder: Path) -> None:
+    """Folders whose own folders are no classes."""
+    if any((folder / name).exists() for name in (".zgroup", "zarr.json")):
+        raise InputError(f"{folder}: Zarr is not read; export it as an NWB or HDF5 file")
+    entries = _entries(folder)
+    if sortings := [str(each) for each in entries if phy.is_sorting(each)]:
+        raise InputError(
+            f"{folder}: is no Phy folder, but holds some. Give one: {abridged(sortings)}"
+        )
+    parts = (file for each in entries for file in (_entries(each) if each.is_dir() else [each]))
+    if any(_PARQUET_PART.fullmatch(file.name) for file in parts):
+        raise InputError(
+            f"{folder}: this is one Parquet table in several parts, which is not read. Save it as "
+            "one file, with pandas' read_parquet and to_parquet"
+        )
+
+
 def _from_folder(folder: Path, reading: SpikeReading) -> list[Pattern]:
+    _refuse_stores(folder)
     if not (files := _labelled_files(folder, reading)):
         raise InputError(f"{folder}: there are no spike files")
     recordings, patterns = read_spike_files([path for path, _ in files], reading), []
@@ -140,6 +159,9 @@ def _from_sorter(folder: Path, reading: SpikeReading) -> Recording:
     for name, others in tables.items():
         if any(marks.get(cluster, "") != mark for cluster, mark in others.items()):
             summary.leave_out(f"the marks in {name}")
+        warn_of_unused_marks(marks, others, name, reading)
+    for name in phy.other_tables(folder):
+        summary.leave_out(f"the table {name}")
     skip_marked(recording, [marks.get(cluster, "") for cluster in range(len(ids))], counts, reading)
     recording.columns["quality"] = tuple(tables)[:1]
     return recording
