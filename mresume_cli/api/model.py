@@ -41,6 +41,15 @@ _SHOWN_RESULTS = {
 }
 
 
+def _are_made_for_labels(targets: list[list[list[float]]]) -> bool:
+    """Whether each class has one output, which fires one shared train while the others are silent.
+
+    With a margin, that train is empty.
+    """
+    classes, train = range(len(targets)), targets[0][0]
+    return targets == [[train if output == own else [] for output in classes] for own in classes]
+
+
 class Model(model_file.Model):
     """What `train` and `load_model` return: a named tuple that can predict, and be saved.
 
@@ -68,7 +77,12 @@ class Model(model_file.Model):
 
     @property
     def _has_target_trains(self) -> bool:
-        return self.untrained_correlation is not None or "correlation" in self.result
+        if self.untrained_correlation is not None or "correlation" in self.result:
+            return True
+        # Versions 1 and 2 measured no correlation, so only the targets can tell.
+        task = model_file.part_of_about(self, "config").get("task")
+        is_own_spikes = isinstance(task, dict) and task.get("name") == "spikes"
+        return is_own_spikes and not self.origin and not _are_made_for_labels(self.targets)
 
     def _read(self, X: Any, keys: dict[str, Any]) -> FeatureTable | SpikeSet:
         if isinstance(X, str | os.PathLike):

@@ -2,26 +2,29 @@
 
 import logging
 
+from mresume_cli.models.inherited import settings_of
 from mresume_cli.models.model_file import Model, part_of_about
 from mresume_cli.tasks.contract import Trial
 
 logger = logging.getLogger("mresume")
 
 _FELL_BACK = "kept_converged_weights"  # in a model's `about`
+_NOISE = "input_jitter", "input_resampling", "target_jitter"
 
 
 class FallBack:
     """If the `trial` reaches its limit worse than it began, it gets its first weights back.
 
     That is for a `model` that had converged, on data that are not new to it. Validation does the
-    same by itself, and a training with noise may trade some error on clean patterns for robustness.
+    same by itself, and more noise than before may trade some error on clean patterns for robustness.
     """
 
     def __init__(self, model: Model, trial: Trial, is_new_data: bool) -> None:
         training = trial.settings.training
         had_converged = part_of_about(model, "result").get("converged") or _FELL_BACK in model.about
-        has_noise = training.input_jitter or training.input_resampling or training.target_jitter
-        self._applies = had_converged and not (is_new_data or has_noise or training.validation)
+        before = settings_of(model)
+        is_noisier = any(getattr(training, name) > before[f"training.{name}"] for name in _NOISE)
+        self._applies = had_converged and not (is_new_data or is_noisier or training.validation)
         self._weights, self._first = model.network.weights, trial.evaluate(trial.trial_data.train)
         self._happened = False
 

@@ -61,6 +61,29 @@ def test_a_converged_model_that_is_pushed_further_never_comes_back_worse(pairs, 
     assert weights(mr.train(X, targets=Y[::-1], start_from=once)) != weights(model)
 
 
+def test_only_noise_that_is_new_may_cost_a_converged_model_its_error(pairs):
+    X, Y = pairs
+    noisy = {"network.hidden": 64, "training.max_error": 0.5, "training.input_jitter": 0.1}
+    model = mr.train(X, targets=Y, settings=noisy)
+    assert model.result["converged"]
+    rough = {"training.max_error": 0, "training.max_iterations": 2, "learning.rate": 3000}
+    assert weights(mr.train(X, targets=Y, settings=rough, start_from=model)) == weights(model)
+    noisier = rough | {"training.input_jitter": 1}
+    assert weights(mr.train(X, targets=Y, settings=noisier, start_from=model)) != weights(model)
+
+
+def test_an_old_model_predicts_trains_if_it_was_given_them():
+    """Version 2 did not record whether the targets were the user's."""
+    sample = SAMPLES / "v2/targets"
+    model = mr.load_model(sample)
+    np.testing.assert_equal(model.predict(sample / "data.csv"), model.outputs(sample / "data.csv"))
+    X = model.encode(sample / "data.csv")[:1]
+    made_for_labels = model._replace(classes=["a", "b"], targets=[[[9], []], [[], [9]]])
+    assert made_for_labels.predict(X).tolist() == made_for_labels.classify(X).tolist()
+    with_a_margin = mr.load_model(SAMPLES / "v2/spikes").predict(SAMPLES / "v2/spikes/data.csv")
+    assert set(with_a_margin) == {"left", "right"}
+
+
 def test_two_trainings_in_a_row_are_one_long_one(pairs):
     """With a single pattern, whose order cannot differ, and a rule that carries no state."""
     X, Y = (side[:1] for side in pairs)
