@@ -16,7 +16,7 @@ class FallBack:
     """If the `trial` reaches its limit worse than it began, it gets its first weights back.
 
     That is for a `model` that had converged, on data that are not new to it. Validation does the
-    same by itself, and more noise than before may trade some error on clean patterns for robustness.
+    same by itself, and added noise may trade some error on clean patterns for robustness.
     """
 
     def __init__(self, model: Model, trial: Trial, is_new_data: bool) -> None:
