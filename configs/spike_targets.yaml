@@ -11,6 +11,6 @@ weights:
   hidden_spread: 2
   output_mean: 0.6
   output_spread: 0.2
-learning: {a_minus: 0, non_hebbian: 0, tau_plus: 4, rate: 16}
+learning: {a_minus: 0, non_hebbian: 0, tau_plus: 4, rate: 16, hidden_rate: 1}
 scaling: {factor: 0}
 training: {max_iterations: 400, decay: 40, max_error: 0.005, error_over: mean}

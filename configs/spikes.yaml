@@ -3,31 +3,23 @@ title: Your own spike trains; give them with --set task.file=FILE_OR_FOLDER
 # They are not the paper's; docs/learning.md gives the reasons.
 # Times are for patterns that last 100 ms, and are stretched to the data.
 trials: 10
-task: {name: spikes, stratified: true}
-network:
-  hidden: 384
-  sub_connections: 1
-  delay_step: 25
-  dt: 2.5
-  duration: null
-  refractory: 1e7
-neuron: {tau: 160}
+task: {name: spikes, stratified: true, target_spikes: 40}
+network: {hidden: 1024, sub_connections: 1, delay_step: 10, dt: 1, duration: null, refractory: 1}
+neuron: {tau: 8, tau_r: 20, afterpotential: summed}
 weights:
-  divide_by: potential
-  hidden_latency: 130
-  hidden_spread: 0.7
-  output_latency: 70
-  output_spread: 0.015
-learning: {a_plus: 1, a_minus: 0, tau_plus: 200, non_hebbian: 0, rate: 1, hidden_rate: 120}
-scaling: {factor: 0.006, hidden_min: 0.5, hidden_max: 0.5}
+  divide_by: fluctuation
+  hidden_mean: -1
+  hidden_spread: 1.5
+  output_mean: 0.6
+  output_spread: 0.2
+learning: {a_minus: 0, non_hebbian: 0, tau_plus: 16, rate: 0.2, hidden_rate: 0}
+scaling: {factor: 0}
 training:
-  margin: 32
-  validation: 0.1
-  patience: 15
-  max_iterations: 100
+  error: spike_count
+  break_ties: true
+  max_iterations: 8
   max_error: null
   error_over: mean
-  decay: 12
+  decay: 3
   input_jitter: 1
-  input_resampling: 0.35
-  relative_hidden_rate: true
+  input_resampling: 0.05

@@ -14,6 +14,7 @@ learning: {rule: filt, rate: 0.03, hidden_rate: 2, tau_q: 5, kappa: 0}
 scaling: {factor: 0}
 training:
   error: spike_count
+  break_ties: true
   max_iterations: 20
   max_error: null
   error_over: mean

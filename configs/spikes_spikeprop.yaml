@@ -1,5 +1,5 @@
 title: The defaults of `spikes` for gradient descent; chosen by --set learning.rule=spikeprop
-extends: spikes
+extends: spikes_margin
 network: {hidden: 32}
 neuron: {tau: 500}
 weights: {hidden_latency: 40, hidden_spread: 0.03, output_latency: 85, output_spread: 0.006}

@@ -34,8 +34,8 @@ def train(
     """Train one network; save it as model.json, with figures of how it learnt.
 
     With class labels, a quarter of the samples is held out to measure accuracy, or the data's own
-    test folder; --set task.test_fraction=0 trains on all. With target trains nothing is held out
-    unless you set task.test_fraction.
+    test folder; --set task.test_fraction=0 trains on all. With target trains only such a folder
+    is held out, unless you set task.test_fraction or task.group.
 
     After an interruption, the same command goes on from its last checkpoint.
 

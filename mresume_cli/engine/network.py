@@ -247,6 +247,7 @@ class Network:
         *,
         trained_for: int | None = None,
         at_pause: Callable[[TrainingState], None] | None = None,
+        groups: ArrayLike | None = None,
     ) -> Outcome:
         """Return what `train` does with `learning`, `scaling`, `training` and `after_iteration`,
         for `patterns` on the grid. `streams` are the random streams that a task is given.
@@ -255,6 +256,7 @@ class Network:
         `training.decay` lie behind them. They are then tested, or validated, before they change.
         `at_pause` is given the training's state before the first presentation, and then several
         times a second, so that it can save that state or put a saved one back.
+        `groups` has a number for each pattern, and `training.validation` sets whole groups aside.
 
         >>> from mresume_cli.engine.streams import Streams
         >>> net, once = Network([[[[1.0]]]]), Training(max_iterations=1)
@@ -274,6 +276,11 @@ class Network:
         if trained_for is not None:
             trained_for = whole("trained_for", trained_for, 0, 2**53)
 
+        if groups is not None:
+            groups = arguments.as_numbers("groups", groups)
+            if groups.shape != np.shape(getattr(patterns, "labels", ())):
+                raise InputError("groups must have one number for each pattern")
+
         def keep() -> None:
             self._circuits.copy(weight_views(net), self.weights)
             self._overflowed = not all(np.isfinite(w).all() for w in self.weights)
@@ -286,7 +293,7 @@ class Network:
 
         with self._circuits.training, self._circuit_for(patterns) as net:
             try:
-                loop = Loop(net, self.neuron, patterns.copy(), *how, trained_for)
+                loop = Loop(net, self.neuron, patterns.copy(), *how, trained_for, groups)
                 return loop.run(report if after_iteration else None, at_pause)
             finally:
                 keep()

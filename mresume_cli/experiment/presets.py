@@ -25,7 +25,8 @@ class Row(NamedTuple):
     """The names of the presets for one need and one rule."""
 
     usual: str
-    fixed: str | None = None  # in place of a usual one with a margin, if `training.margin` is null
+    fixed: str | None = None  # in its place, if `training.margin` is stated to be null
+    with_margin: str | None = None  # in place of one without a margin, if a margin is stated
 
 
 # A subclass of a rule takes its parent's row. Any other rule takes the general one, without the
@@ -38,7 +39,7 @@ _TABLE: dict[Need, dict[str, Row]] = {
         "filt": Row("table_filt", fixed="table_fixed"),
     },
     "labelled spikes": {
-        "resume": Row("spikes", fixed="spikes_fixed"),
+        "resume": Row("spikes", fixed="spikes_fixed", with_margin="spikes_margin"),
         "spikeprop": Row("spikes_spikeprop", fixed="spikes_fixed"),
         "filt": Row("spikes_filt"),
     },
@@ -76,7 +77,7 @@ def selecting_values(name: str) -> Values:
 
 
 def _fitted(node: Node, value: Any) -> Node:
-    if value == node.value:
+    if value == node.plain():
         return node
     return replace(node, value=value, text=str(value), layer="fitted")
 
@@ -85,6 +86,11 @@ class Preset(NamedTuple):
     name: str
     values: Values
     follows_data: bool  # with fixed targets it does not, as their times are set in ms
+
+    def with_testing_set(self) -> "Preset":
+        """Without its own `task.test_fraction`, which for target trains holds nothing out."""
+        values = {key: node for key, node in self.values.items() if key != "task.test_fraction"}
+        return self._replace(values=values)
 
     def fitted_to(self, extent: Extent) -> Values:
         """The values, with times stretched to the data, and then sizes that suit their load."""
@@ -97,19 +103,32 @@ class Preset(NamedTuple):
                 stretched = node.value * extent.time_scale**power
                 values[key] = _fitted(node, float(f"{stretched:.6g}"))
         if extent.load:
-            sized = extent.load.sized({key: node.plain() for key, node in values.items()})
+            plain = {key: node.plain() for key, node in values.items()}
+            sized = extent.load.sized(plain, extent.trainings)
             values |= {key: _fitted(values[key], value) for key, value in sized.items()}
         return values
 
 
-def preset_for(need: Need, stated: Values) -> Preset:
-    """The preset for a task with this need, and for the rule and the margin that are stated."""
+def _name_in(row: Row, stated: Values, named: str | None) -> str:
+    if MARGIN not in stated:
+        return named if named and named == row.with_margin else row.usual
+    if stated[MARGIN].value is not None:
+        return row.with_margin or row.usual
+    # A model that answers by counts has a null margin, though nobody asked for fixed targets.
+    error = stated.get("training.error")
+    is_by_counts = error and error.layer == "model" and error.value == "spike_count"
+    return row.usual if is_by_counts else row.fixed or row.usual
+
+
+def preset_for(need: Need, stated: Values, named: str | None = None) -> Preset:
+    """The preset for a task with this need, and for the rule and the margin that are stated.
+
+    `named` is the bundled config that was named or extended, if any.
+    """
     rule = family_in(stated, "learning")
     row = _TABLE[need].get(rule) or _TABLE[need][_GENERAL]
-    name = row.usual
-    if row.fixed and MARGIN in stated and stated[MARGIN].value is None:
-        name = row.fixed
+    name = _name_in(row, stated, named)
     values = written_values(name)
     if choice_in(values, "learning") != rule:
         values = without_rule(values)
-    return Preset(name, values, follows_data=name == row.usual)
+    return Preset(name, values, follows_data=name != row.fixed)

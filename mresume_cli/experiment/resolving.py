@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 from pydantic import ValidationError
 
 from mresume_cli.errors import InputError
+from mresume_cli.experiment.candidates import candidates_for
 from mresume_cli.experiment.config_files import bundled_configs
 from mresume_cli.experiment.extending import read_config
 from mresume_cli.experiment.presets import PRESETS, preset_for
@@ -51,6 +52,7 @@ class Resolver:
     ) -> None:
         self.reference = reference
         self._load: Load = load or methodcaller("loaded")
+        self._bundled = bundled
         self._named_need = PRESETS.get(bundled or "")
         self._is_for_the_paper = False
         if bundled:
@@ -77,7 +79,9 @@ class Resolver:
         task = self._task_in(stated) if read_data else None
         if not (need := self._need_of(task or kind)):
             return Settled(stated, None, task)
-        preset = preset_for(need, stated)
+        preset = preset_for(need, stated, self._bundled)
+        if task and task.asks_for_testing_set():
+            preset = preset.with_testing_set()
         values = overlay(preset.values, stated)
         # The preset's own keys for the task, such as its split, bear on what it is fitted to.
         if task and any(key.startswith("task.") for key in values.keys() - stated.keys()):
@@ -97,4 +101,11 @@ class Resolver:
         config = checked(
             values, lambda unread: task or self._load(unread), self.reference, problems
         )
-        return Resolved(config, preset, values) if config else None
+        if not config:
+            return None
+        # A model that is trained further has its network already.
+        is_new = not any(node.layer == "model" for node in stated.values())
+        if preset and is_new and config.task.generalises():
+            usual = preset_for("target trains", stated)
+            config.choose_among(candidates_for(config, usual, config.task.extent(), stated))
+        return Resolved(config, preset, values)

@@ -84,7 +84,7 @@ def _message(key: str, cause: str, values: Values, reference: str) -> str:
     return f"{origin}: {key}: {cause}"
 
 
-def _parsed(values: Values) -> tuple[Config | None, list[Problem]]:
+def parsed(values: Values) -> tuple[Config | None, list[Problem]]:
     """Wrong keys are replaced by their defaults, so that the other problems can be found too."""
     found: list[Problem] = []
     while True:
@@ -124,7 +124,7 @@ def checked(
 
     `load` gives the task its data. Without it, each key is only checked alone.
     """
-    config, found = _parsed(values)
+    config, found = parsed(values)
     try:
         config = _completed(config, load(config.task)) if config and load else None
         if config:

@@ -19,7 +19,7 @@ from mresume_cli.models.model_file import Model, input_digests, model_of, part_o
 from mresume_cli.tasks.contract import Trial, TrialData
 from mresume_cli.tasks.parts.classification import number_classes
 from mresume_cli.tasks.parts.coding import FeatureCoding
-from mresume_cli.tasks.parts.precise_timing import UNTRAINED, scores_of
+from mresume_cli.tasks.parts.precise_timing import untrained_timing
 
 logger = logging.getLogger("mresume")
 
@@ -165,10 +165,8 @@ class Continuation:
     def _measure_untrained(self, fresh: Trial) -> dict[str, float]:
         """The baseline stays that of a network that has learnt nothing."""
         apart = fresh._replace(record={}, streams=Streams(self._seed))
-        measured, data = dict(self._config.task.measure_untrained(apart)), fresh.trial_data
-        if data.target_trains:
-            measured[UNTRAINED.name] = scores_of(fresh.network, data.train, data).correlation
-        return measured
+        own = self._config.task.measure_untrained(apart)
+        return own | untrained_timing(fresh.network, fresh.trial_data)
 
     def _learnt_before(self, is_same_set: bool) -> set[str] | None:
         """The digests of the inputs that the model has learnt, if they can be known."""

@@ -2,11 +2,17 @@
 
 import hashlib
 import json
+import logging
 from contextlib import ExitStack, closing
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+import numpy as np
+
+from mresume_cli.data.summary import abridged
 from mresume_cli.engine.distance import UNCLASSIFIED
+from mresume_cli.engine.streams import Streams
 from mresume_cli.experiment.loading import Experiment
+from mresume_cli.experiment.schema import Config
 from mresume_cli.models.checkpoint import Checkpoint, Keeper
 from mresume_cli.models.continuing import Continuation
 from mresume_cli.models.falling_back import FallBack
@@ -16,9 +22,12 @@ from mresume_cli.runner.progress import progress_bar
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Trial
+from mresume_cli.tasks.parts.classification import Classification, number_classes
 from mresume_cli.trials.activity import Activity, activity_of
 from mresume_cli.trials.tracing import Tracer
 from mresume_cli.trials.trial import Observer, finish_trial, start_trial
+
+logger = logging.getLogger("mresume")
 
 # Without the rate, so that the score fits in 80 columns.
 _BAR = "{l_bar}{bar}| {n}/{total} [{elapsed}<{remaining}{postfix}]"
@@ -87,7 +96,7 @@ def _train(
     """Train the trial's network behind a progress bar, and return its trace."""
     config = job.experiment.points[0].config
     with ExitStack() as stack:
-        limit = config.training.max_iterations
+        limit = trial.settings.training.max_iterations
         bar = stack.enter_context(progress_bar(config.learning.rule, limit, bar_format=_BAR))
 
         def tick(iteration: int, score: str) -> None:
@@ -111,10 +120,22 @@ def _train(
     return tracer.trace(trial)
 
 
+def _say_groups(config: Config, seed: int) -> None:
+    task = config.task
+    if isinstance(task, Classification) and task.test_fraction and (groups := task.groups()):
+        _, testing = task.split(np.zeros(len(groups), int), Streams(seed))
+        names, _ = number_classes([groups[sample] for sample in testing])
+        logger.info(f"Groups held out for testing: {abridged(names, 20)}.")
+
+
 def train_model(job: Job, checkpoint: Checkpoint | None = None) -> Trained:
     """With a `checkpoint`, training goes on from it and keeps it up to date."""
     _, config, seed = job.experiment.points[0]
+    if candidates := config.candidates():
+        logger.info(f"Trying {len(candidates)} networks on a part of the training patterns.")
     trial = start_trial(config.task, config, seed, 0)
+    config = cast(Config, trial.settings)  # with whatever the trial chose
+    _say_groups(config, seed)
     if job.start:
         further = Continuation(job.start, job.experiment, trial)
         trial = further.trial

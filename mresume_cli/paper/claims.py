@@ -11,7 +11,7 @@ from mresume_cli.paper.scores import MAX_Z, MIN_P, iterations_z, success_count, 
 from mresume_cli.paper.seeds import Runs
 from mresume_cli.report.formats import Table, percent
 from mresume_cli.report.summary import Line, shown
-from mresume_cli.tasks.teacher import jitter_measure
+from mresume_cli.tasks.parts.jitter import jitter_measure
 
 _LEARNS = 50  # percent of trials
 _M = "network.sub_connections"

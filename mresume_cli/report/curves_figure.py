@@ -23,9 +23,11 @@ from mresume_cli.report.headings import RULE, row_labels, value_text
 from mresume_cli.report.trial_figures import CURVES, kept_iteration
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
+from mresume_cli.tasks.parts.precise_timing import HELD_OUT
 
 _MAX_POINTS = 2001  # of one curve
 _MAX_ROWS = 24  # in the picture; the CSV has them all
+_CORRELATIONS = {"correlation": CURVES["correlation"], HELD_OUT.name: HELD_OUT.heading}
 
 
 class _RowCurves(NamedTuple):
@@ -45,7 +47,7 @@ def _values_at(record: Record, curve: str, iterations: np.ndarray) -> np.ndarray
     if not trace.get(curve):
         return np.full(len(iterations), np.nan)
     values = floats(trace[curve])
-    ended_with = record["correlation"] if curve == "correlation" else values[kept_iteration(trace)]
+    ended_with = record[curve] if curve in _CORRELATIONS else values[kept_iteration(trace)]
     return np.append(values, ended_with)[np.minimum(iterations, len(values))]
 
 
@@ -96,18 +98,18 @@ def _styles(results: Results, rows: list[int]) -> list[LineStyle]:
 
 
 def _draw_panel(axes: Axes, rows: list[_RowCurves], styles: list[LineStyle], curve: str) -> None:
-    highest = 1 if curve == "correlation" else np.inf
+    highest = 1 if curve in _CORRELATIONS else np.inf
     for found, style in zip(rows, styles, strict=True):
         known = ~np.isnan(found.mean[curve])
         x, mean, sem = found.iterations[known], found.mean[curve][known], found.sem[curve][known]
         axes.plot(x, mean, color=style.colour, linestyle=style.dashes, clip_on=False)
         low, high = np.clip([mean - sem, mean + sem], 0, highest)
         axes.fill_between(x, low, high, color=style.colour, alpha=0.15, linewidth=0)
-    axes.set(xlabel="Iteration", ylabel=CURVES[curve], xlim=(0, None))
+    axes.set(xlabel="Iteration", ylabel=(CURVES | _CORRELATIONS)[curve], xlim=(0, None))
     whole_ticks(axes.xaxis)
     means = np.concatenate([found.mean[curve] for found in rows])
     least, most = np.nanmin(means, initial=np.inf), np.nanmax(means, initial=0)
-    if curve == "correlation":
+    if curve in _CORRELATIONS:
         axes.set_ylim(0, 1)
     elif 0 < least <= most / 100 < np.inf:
         log_scale(axes, "y")
@@ -120,8 +122,9 @@ def curves_figure(results: Results) -> Plot:
     """The error, and with target trains the correlation, averaged over each row's traced trials."""
     traced = [[record for record in trials if "trace" in record] for trials in results.trials]
     curves = ["error"]
-    if any(record["trace"].get("correlation") for record in results.traces):
-        curves.append("correlation")
+    for curve in _CORRELATIONS:
+        if any(record["trace"].get(curve) for record in results.traces):
+            curves.append(curve)
     by_row = {row: _row_curves(records, curves) for row, records in enumerate(traced) if records}
     shown = list(by_row)[:_MAX_ROWS]
 

@@ -101,7 +101,7 @@ def correlation_text(mean: float | None, sem: float | None = None) -> str:
 
 
 def measure_text(name: str, mean: float | None, sem: float | None = None) -> str:
-    if name.endswith("correlation"):
+    if name.endswith("correlation") or name.startswith("correlation_at_"):
         return correlation_text(mean, sem)
     return plus_minus(mean, sem, limits=() if name == "iterations" else _LIMITS)
 

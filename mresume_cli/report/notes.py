@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from mresume_cli.report.baseline import little_learned, no_better_than_majority
 from mresume_cli.report.differences import differences_note
+from mresume_cli.report.generalising import choice_note, new_patterns_note
 from mresume_cli.report.summary import (
     ITERATIONS,
     is_paper_style,
@@ -37,21 +38,48 @@ def _in_rows(results: Results, rows: Sequence[int]) -> str:
     return f" ({'; '.join(names)})"
 
 
+def _for_rows(results: Results, by_row: dict[int, str | None]) -> Iterator[str]:
+    """The first few of the rows' notes, each under the name of its row."""
+    named = [(_row_name(results, row), note) for row, note in by_row.items() if note]
+    for name, note in named[:_ROWS_NAMED]:
+        yield f"{name}: {note}." if name else f"{note}."
+    if (more := len(named) - _ROWS_NAMED) > 0:
+        yield f"The same holds for {more} more of the {len(results.rows)} rows."
+
+
+def _network_notes(results: Results) -> Iterator[str]:
+    """What was chosen for the user, and whether only the output layer learnt."""
+    if is_paper_style(results):
+        return
+    lines = enumerate(summarise(results))
+    yield from _for_rows(results, {row: choice_note(results, row, line) for row, line in lines})
+    frozen = [
+        row
+        for row in range(len(results.rows))
+        if results.value(row, "network.hidden")
+        and results.value(row, "learning.hidden_rate") == results.value(row, "scaling.factor") == 0
+        and "candidates" not in results.rows[row]
+    ]
+    if frozen:
+        yield (
+            f"The hidden layer does not learn{_in_rows(results, frozen)}: learning.hidden_rate is "
+            "0, so it keeps its random weights, and only the output layer is trained."
+        )
+
+
 def _baseline_notes(results: Results) -> Iterator[str]:
     if is_paper_style(results):
         return
-    notes = []
+    notes = {}
     for row, line in enumerate(summarise(results)):
         if is_timing(results):
-            note = little_learned(*(line[f"{each.name}_mean"] for each in TIMING_MEASURES[:3]))
+            on_training = [line[f"{each.name}_mean"] for each in TIMING_MEASURES[:3]]
+            found = [little_learned(*on_training), new_patterns_note(results, row, line)]
+            note = ". ".join(filter(None, found)) or None
         else:
             note = no_better_than_majority(line, results.value(row, "task.test_fraction"))
-        if note:
-            name = _row_name(results, row)
-            notes.append(f"{name}: {note}." if name else f"{note}.")
-    yield from notes[:_ROWS_NAMED]
-    if (more := len(notes) - _ROWS_NAMED) > 0:
-        yield f"The same holds for {more} more of the {len(results.rows)} rows."
+        notes[row] = note
+    yield from _for_rows(results, notes)
 
 
 def _trouble_notes(results: Results) -> Iterator[str]:
@@ -68,6 +96,8 @@ def _trouble_notes(results: Results) -> Iterator[str]:
             keys = f"{gain}, scaling.{layer}_min and network.duration"
         elif trouble.endswith(SATURATED):
             keys = f"{gain}, scaling.{layer}_max and network.refractory"
+            if layer == "hidden" and results.value(rows[0], "learning.hidden_rate"):
+                keys += "; if it was learning that did this, set learning.hidden_rate=0"
         else:
             keys = f"{RATE_KEYS}, scaling.factor and scaling.{layer}_min"
         yield (
@@ -120,6 +150,8 @@ def log_notes(results: Results) -> None:
     """Warn of whatever could mislead in the table of a run."""
     if not results.complete:
         logger.warning("This run is not finished; the table covers only its first trials.")
+    for note in _network_notes(results):
+        logger.info(note)
     for note in (*_trouble_notes(results), *_baseline_notes(results)):
         logger.warning(note)
     for note in blank_notes(results):
@@ -138,5 +170,7 @@ def log_training_notes(results: Results, activity: Activity) -> None:
         f"For each pattern, on average: {spikes} spikes; "
         f"{events.mean():,.0f} synaptic events{spread}."
     )
+    for note in _network_notes(results):
+        logger.info(note)
     for note in (*_trouble_notes(results), *_baseline_notes(results)):
         logger.warning(note)

@@ -5,9 +5,10 @@ from typing import Any
 
 from mresume_cli.engine.correlation import timing_scores
 from mresume_cli.models.prediction import Predictions
-from mresume_cli.report.baseline import little_learned
+from mresume_cli.report.baseline import little_learned, no_better_than_baselines
 from mresume_cli.report.formats import (
     Table,
+    correlation_text,
     is_undefined,
     json_rows,
     measure_text,
@@ -61,8 +62,13 @@ def _timing(predictions: Predictions) -> tuple[dict[str, float | None], str]:
         for each in TIMING_MEASURES
         if (value := scores[each.name]) is not None
     )
+    empty = [len(train) == 0 for pattern in predictions.targets for train in pattern]
+    scores["silent_correlation"] = silent = sum(empty) / len(empty)
+    text += f"C of a silent network: {correlation_text(silent)}\n"
     if note := little_learned(*(scores[each.name] for each in TIMING_MEASURES[:3])):
         text += f"Warning: {note}.\n"
+    elif note := no_better_than_baselines(scores["correlation"] or 0, {"for silence": silent}):
+        text += f"Warning: Little of the timing was learned: {note}.\n"
     return scores, text
 
 

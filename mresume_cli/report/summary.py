@@ -12,7 +12,7 @@ from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Measure
 from mresume_cli.tasks.parts.classification import MAJORITY, SCORED
-from mresume_cli.tasks.parts.precise_timing import HELD_OUT, TIMING_MEASURES, UNTRAINED
+from mresume_cli.tasks.parts.precise_timing import HELD_OUT_MEASURES, TIMING_MEASURES, UNTRAINED
 from mresume_cli.trials.activity import Activity
 
 Line: TypeAlias = dict[str, Any]
@@ -54,7 +54,7 @@ def shown_measures(results: Results) -> list[Measure]:
     if is_paper_style(results):
         return [ITERATIONS, *shown]
     if is_timing(results):
-        lead = [HELD_OUT.name, *(measure.name for measure in TIMING_MEASURES)]
+        lead = [measure.name for measure in (*HELD_OUT_MEASURES, *TIMING_MEASURES)]
     else:
         lead = ["test_accuracy" if "test_accuracy" in measured else "train_accuracy", MAJORITY.name]
     shown.sort(key=lambda each: lead.index(each.name) if each.name in lead else len(lead))

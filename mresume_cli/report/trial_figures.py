@@ -19,6 +19,7 @@ from mresume_cli.report.drawing import (
 )
 from mresume_cli.report.formats import Table
 from mresume_cli.runner.records import Record
+from mresume_cli.tasks.parts.precise_timing import HELD_OUT, HELD_OUT_SILENT
 from mresume_cli.trials.activity import layer_names
 
 CURVES = {
@@ -38,6 +39,17 @@ def kept_iteration(trace: dict[str, Any]) -> int:
     return same[-1] if same else len(trace["error"]) - 1
 
 
+def _add_held_out(axes: Axes, record: Record) -> None:
+    """Beside the curve of C on the training set."""
+    axes.lines[0].set_label("training set")
+    values = floats(record["trace"][HELD_OUT.name])
+    known = np.flatnonzero(~np.isnan(values))
+    axes.plot(known, values[known], color=THEIRS, label="testing set", clip_on=False)
+    if (silent := record.get(HELD_OUT_SILENT.name)) is not None:
+        axes.axhline(silent, color=QUIET, linestyle="--", label="silence, on the testing set")
+    axes.legend()
+
+
 def learning_curve_figure(
     record: Record, title: str = "", curves: tuple[str, ...] = (), mark_kept: bool = False
 ) -> Plot:
@@ -46,6 +58,8 @@ def learning_curve_figure(
     curves = curves or tuple(curve for curve in CURVES if trace.get(curve))
     iterations, kept = range(len(trace["error"])), kept_iteration(trace)
     columns = {"iteration": iterations, **{curve: trace[curve] for curve in curves}}
+    if held_out := "correlation" in curves and trace.get(HELD_OUT.name):
+        columns[HELD_OUT.name] = held_out
     if mark_kept:
         columns["kept"] = [int(iteration == kept) for iteration in iterations]
     with plotting((4.5 * len(curves), 3.2), Table.of_columns(columns.items()), title) as figure:
@@ -54,6 +68,8 @@ def learning_curve_figure(
             values = floats(trace[curve])
             known = np.flatnonzero(~np.isnan(values))
             axes.plot(known, values[known], color=OURS, clip_on=False)
+            if curve == "correlation" and held_out:
+                _add_held_out(axes, record)
             if mark_kept:
                 label = f"weights kept: iteration {kept}"
                 axes.plot(kept, values[kept], "o", color=THEIRS, label=label, clip_on=False)

@@ -17,7 +17,7 @@ from mresume_cli.experiment.loading import Experiment, code_digest
 from mresume_cli.experiment.schema import SECTIONS, Config, dotted, flat_values, nested_values
 from mresume_cli.experiment.validation import explain
 from mresume_cli.runner.storage import Schema, check_schema, read_versioned, write_atomically
-from mresume_cli.tasks.parts.precise_timing import measures_of
+from mresume_cli.trials.measures import measures_of
 
 logger = logging.getLogger("mresume")
 
@@ -48,6 +48,7 @@ class _Row(Schema):
     changes: dict[str, Any]
     data: str = ""
     varied: list[str] = Field(default_factory=list)
+    candidates: list[dict[str, Any]] = Field(default_factory=list)  # of `task.generalise`
 
 
 class _Manifest(Schema):
@@ -101,6 +102,9 @@ def manifest_of(experiment: Experiment, status: str) -> Manifest:
     ]
     for row, provenance in zip(rows, experiment.provenance, strict=False):
         row["varied"] = provenance.varied
+    for row, point in zip(rows, experiment.points, strict=True):
+        if candidates := point.config.candidates():
+            row["candidates"] = candidates
     measures = {m.name: m for point in experiment.points for m in measures_of(point.config.task)}
     return {
         "format": RUN_FORMAT,

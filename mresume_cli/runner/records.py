@@ -39,11 +39,13 @@ class _Trace(Schema):
     after: list[_Pattern]
     correlation: list[float | None] | None = None  # these two for precise target trains
     trains: _Trains | None = None
+    test_correlation: list[float | None] | None = None  # if some of those are held out
 
     @model_validator(mode="after")
     def _parts_fit(self) -> Self:
-        curves = self.error, self.weight_distance, self.correlation or self.error
-        if len(set(map(len, curves))) > 1 or len(self.before) != len(self.after):
+        curves = self.error, self.weight_distance, self.correlation, self.test_correlation
+        lengths = {len(curve) for curve in curves if curve is not None}
+        if len(lengths) > 1 or len(self.before) != len(self.after):
             raise ValueError("its curves, or `before` and `after`, differ in length")
         if any(len(pattern.layers) != len(self.sizes) for pattern in (*self.before, *self.after)):
             raise ValueError("a pattern has other layers than `sizes`")

@@ -18,7 +18,7 @@ logger = logging.getLogger("mresume")
 
 # What a sound trial may lack. The timing measures are undefined if it has no target spike, fires
 # none or hits none. A plug-in's measures are always numbers.
-_OPTIONAL = {"trouble", "trace", "hit_pct", "extra_pct", "timing_error_ms"}
+_OPTIONAL = {"trouble", "trace", "hit_pct", "test_hit_pct", "extra_pct", "timing_error_ms"}
 
 
 @dataclass(frozen=True)

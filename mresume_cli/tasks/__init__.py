@@ -2,6 +2,7 @@
 
 from mresume_cli.tasks.contract import Task
 from mresume_cli.tasks.iris import Iris
+from mresume_cli.tasks.mappings import Mappings
 from mresume_cli.tasks.own_spikes import OwnSpikes
 from mresume_cli.tasks.own_table import OwnTable
 from mresume_cli.tasks.random_targets import RandomTargets
@@ -22,4 +23,5 @@ TASKS: list[type[Task]] = [
     OwnSpikes,
     RandomTargets,
     TimedClasses,
+    Mappings,
 ]

@@ -1,16 +1,16 @@
 """What a task provides: its patterns, and what to measure on them."""
 
 from collections.abc import Container, Iterator
-from typing import Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import PrivateAttr
+from pydantic import Field, PrivateAttr
 
 from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.spikes.reading import SpikeSet
 from mresume_cli.engine.compiled.cache import is_plugin_code
 from mresume_cli.engine.network import Network, Responses
-from mresume_cli.engine.settings import Settings
+from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
@@ -43,6 +43,7 @@ class TrialData(NamedTuple):
     coding: Settings | None = None  # how raw data became spikes, for a model that is saved
     target_trains: list[list[np.ndarray]] | None = None  # [class][output]; their timing is scored
     classes: list[str] | None = None  # their names; otherwise they are numbered
+    groups: np.ndarray | None = None  # of the training patterns; validation keeps each together
 
 
 class Trial(NamedTuple):
@@ -69,6 +70,12 @@ class Task(Settings):
     """
 
     name: str
+    test_jitters: tuple[Annotated[float, Field(ge=0)], ...] = setting(
+        (),
+        "After training, measure accuracy, and C for precise target trains, at each of these "
+        "input jitters.",
+        unit="ms",
+    )
 
     # Whether it makes use of weights as they are drawn, before they are fitted to the patterns.
     uses_drawn_weights: ClassVar[bool] = False
@@ -92,6 +99,14 @@ class Task(Settings):
     def needs(cls) -> Need | None:
         """What its preset must be for. None gives it the paper's values."""
         return "target trains" if cls.draws_target_trains() else None
+
+    def asks_for_testing_set(self) -> bool:
+        """Whether its data say what to hold out, by a test part or by groups."""
+        return False
+
+    def generalises(self) -> bool:
+        """Whether it has target trains, and a key `generalise` that is set."""
+        return self.needs() == "target trains" and getattr(self, "generalise", False) is True
 
     def survey(self) -> Survey:
         """What `spike_trains` tends to return. It is the same for every seed."""

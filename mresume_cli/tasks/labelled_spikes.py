@@ -11,11 +11,12 @@ from mresume_cli.errors import InputError
 from mresume_cli.tasks.contract import TrialData
 from mresume_cli.tasks.parts.classification import (
     class_problems,
+    warn_of_confined_classes,
     warn_of_short_times,
     window_for_margin,
 )
 from mresume_cli.tasks.parts.coding import no_targets, one_output_per_class
-from mresume_cli.tasks.parts.needs import Extent, window_after
+from mresume_cli.tasks.parts.needs import TIME_AFTER_LAST_SPIKE, Extent, window_after
 from mresume_cli.tasks.parts.spike_data import SpikeData, latest_of
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
@@ -26,7 +27,7 @@ _SAMPLED_PATTERNS = 1000
 
 
 class LabelledSpikes(SpikeData):
-    """Each class has an output, which should be the first to fire for it."""
+    """Each class has an output, which should fire most, or first, for it."""
 
     def labels(self) -> list[str]:
         return self._data.labels or []
@@ -57,11 +58,14 @@ class LabelledSpikes(SpikeData):
         return Extent(time_scale=span / _USUAL_SPAN)
 
     def natural_duration(self, settings: TrialSettings) -> float:
-        latest = latest_of(self._inputs())
-        if not settings.training.margin:
-            return window_after(latest)
-        _, end = self._span_and_end()
-        return max(window_for_margin(end, settings), latest + 2 * settings.network.dt)
+        latest, dt = latest_of(self._inputs()), settings.network.dt
+        span, end = self._span_and_end()
+        if settings.training.margin:
+            return max(window_for_margin(end, settings), latest + 2 * dt)
+        if settings.training.error == "spike_count":  # these presets' times are stretched
+            after = max(TIME_AFTER_LAST_SPIKE * span / _USUAL_SPAN, 2 * dt)
+            return round(math.ceil((latest + after) / dt) * dt, 9)
+        return window_after(latest)
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         yield from self.split_problems(len(self._data.inputs))
@@ -69,6 +73,7 @@ class LabelledSpikes(SpikeData):
             _, end = self._span_and_end()
             warn_of_short_times(end, settings)
         yield from class_problems("task.file", self.file, self.labels())
+        warn_of_confined_classes(self.labels(), self.groups())
         yield from self.window_problems(settings, self._data.inputs)
 
     def _targets(self, settings: TrialSettings) -> list[np.ndarray]:

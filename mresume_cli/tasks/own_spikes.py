@@ -13,7 +13,7 @@ from mresume_cli.tasks.spike_targets import SpikeTargets
 
 
 class OwnSpikes(SpikeData):
-    """With labels alone, each class has an output, which should be the first to fire for it."""
+    """With labels alone, each class has an output, which should fire most, or first, for it."""
 
     @classmethod
     def lacks(cls) -> list[str]:

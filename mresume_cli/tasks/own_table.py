@@ -11,7 +11,7 @@ from mresume_cli.data.features.reading import FeatureTable
 from mresume_cli.data.keys import TableKeys
 from mresume_cli.data.loading import load_table
 from mresume_cli.engine.settings import setting
-from mresume_cli.tasks.parts.classification import class_problems
+from mresume_cli.tasks.parts.classification import class_problems, warn_of_confined_classes
 from mresume_cli.tasks.parts.features import FeatureTask, Samples
 from mresume_cli.tasks.parts.needs import Need
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
@@ -45,11 +45,15 @@ class OwnTable(TableKeys, FeatureTask):
     def table(self) -> Samples:
         return self._table
 
+    def groups(self) -> list[str] | None:
+        return self._table.groups
+
     def data_digest(self) -> str:
-        labels = json.dumps(self._table.labels).encode()
+        labels = json.dumps(self._table.labels + (self._table.groups or [])).encode()
         return hashlib.sha256(self._table.values.tobytes() + labels).hexdigest()
 
     def problems(self, settings: TrialSettings) -> Iterator[Problem]:
         column = f"column {self._table.label_name!r} of {self.file}"
         yield from class_problems("task.label", column, self._table.labels)
+        warn_of_confined_classes(self._table.labels, self.groups())
         yield from super().problems(settings)

@@ -1,5 +1,6 @@
 """Precise timing: Poisson inputs, each pattern with Poisson target trains that are unrelated."""
 
+import logging
 from collections.abc import Iterator
 from typing import Literal
 
@@ -13,6 +14,9 @@ from mresume_cli.tasks.parts.needs import Extent, Load
 from mresume_cli.tasks.parts.poisson import poisson_raster, raster_problems, raster_spikes, steps_in
 from mresume_cli.tasks.parts.precise_timing import TimingTask
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
+from mresume_cli.tasks.parts.unreachable import cure_for_intervals
+
+logger = logging.getLogger("mresume")
 
 
 class RandomTargets(TimingTask):
@@ -49,6 +53,12 @@ class RandomTargets(TimingTask):
             yield "task.target_interval", "leaves no room for task.target_rate"
         if self.first_target >= self.span:
             yield "task.first_target", "must be earlier than task.span"
+        shape = settings.network
+        if (shortest := max(self.target_interval, shape.dt)) < shape.refractory:
+            logger.warning(
+                f"task.target_interval: target spikes {shortest:g} ms apart come too soon for the "
+                f"output to fire again. {cure_for_intervals(shortest, shape)}."
+            )
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         dt, each = settings.network.dt, range(self.patterns)

@@ -1,5 +1,6 @@
 """A user's own spike trains, each with target trains."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,9 +12,12 @@ from mresume_cli.tasks.contract import Measure, TrialData
 from mresume_cli.tasks.parts.classification import number_classes
 from mresume_cli.tasks.parts.coding import on_grid, trains_of
 from mresume_cli.tasks.parts.needs import Extent, Load, Need, window_after
-from mresume_cli.tasks.parts.precise_timing import HELD_OUT, TIMING_MEASURES
+from mresume_cli.tasks.parts.precise_timing import HELD_OUT_MEASURES, TIMING_MEASURES
 from mresume_cli.tasks.parts.spike_data import SpikeData, content_of, latest_of
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
+from mresume_cli.tasks.parts.unreachable import unreachable_targets
+
+logger = logging.getLogger("mresume")
 
 
 def _mean_spikes(patterns: list[Events]) -> float:
@@ -65,6 +69,8 @@ class SpikeTargets(SpikeData):
             if content_of(first.setdefault(label, target)) != content_of(target):
                 yield "task.file", f"class {label!r} has two targets; {target.source} differs"
         yield from self.window_problems(settings, self._data.inputs, self._targets())
+        for cause in unreachable_targets(*self._inputs_and_targets(), settings):
+            logger.warning(f"{self.file}: {cause}")
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         _, labels = number_classes(self.labels())
@@ -83,4 +89,4 @@ class SpikeTargets(SpikeData):
 
     def own_measures(self) -> list[Measure]:
         measures = [*super().own_measures(), *TIMING_MEASURES]
-        return [*measures, HELD_OUT] if self.test_fraction else measures
+        return [*measures, *HELD_OUT_MEASURES] if self.test_fraction else measures

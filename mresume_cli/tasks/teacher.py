@@ -4,16 +4,16 @@ Capacity (Tables 7a and 7b) and learning under jitter (Table 8) differ only in t
 """
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
 from mresume_cli.tasks.contract import MAX_PATTERNS, Measure, Task, Trial, TrialData
+from mresume_cli.tasks.parts.jitter import jitter_measure
 from mresume_cli.tasks.parts.poisson import (
     poisson_raster,
     raster_problems,
@@ -26,10 +26,6 @@ from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 _DRAWS_PER_PATTERN = 20  # a teacher that needs more on average is replaced
 _TEACHERS = 100
-
-
-def jitter_measure(jitter: float) -> str:
-    return f"accuracy_at_{jitter:g}ms"
 
 
 class Teacher(Task):
@@ -57,12 +53,9 @@ class Teacher(Task):
     )
     min_target_spikes: int = setting(2, "Fewest spikes in a target.", ge=0)
     max_target_spikes: int = setting(4, "Most spikes in a target.", ge=1)
-    test_jitters: tuple[Annotated[float, Field(ge=0)], ...] = setting(
-        (), "After training, measure accuracy at each of these input jitters.", unit="ms"
-    )
     test_patterns: int = setting(
         500,
-        "Noisy patterns at each of them.",
+        "Noisy patterns at each of `test_jitters`.",
         ge=1,
         le=MAX_PATTERNS,
         unused_if={"task.test_jitters": ()},

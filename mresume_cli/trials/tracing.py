@@ -10,7 +10,7 @@ import numpy as np
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.spikes import Patterns, to_times, to_trains
 from mresume_cli.tasks.contract import Task, Trial, TrialData
-from mresume_cli.tasks.parts.precise_timing import responses_to, scores_of
+from mresume_cli.tasks.parts.precise_timing import HELD_OUT, responses_to, scores_of
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
 from mresume_cli.trials.trial import run_trial
 
@@ -71,6 +71,7 @@ class Tracer:
         self._tick = tick
         self._errors: list[float] = []
         self._correlations: dict[int, float] = {}
+        self._held_out: dict[int, float] = {}  # C on the testing set, in the same iterations
         # Validation goes back to the weights of some earlier iteration. These say which.
         self._digests: list[str] = []
         self._history = _WeightHistory()
@@ -93,6 +94,9 @@ class Tracer:
             if validated or iteration % (1 + iteration // 20) == 0:
                 scores = scores_of(network, trial_data.train, trial_data)
                 self._correlations[iteration] = scores.correlation
+                if trial_data.test:
+                    scores = scores_of(network, trial_data.test, trial_data)
+                    self._held_out[iteration] = scores.correlation
             progress = f"C = {next(reversed(self._correlations.values())):.3f}"
         if iteration == 0:
             self._before = _responses(network, trial_data.train)
@@ -106,6 +110,7 @@ class Tracer:
         return {
             "errors": np.array(self._errors),
             "correlations": self._correlations,
+            "held_out": self._held_out,
             "digests": np.array(self._digests, "S16"),
             "history": self._history.state(),
         }
@@ -113,9 +118,10 @@ class Tracer:
     def restore(self, state: dict[str, Any]) -> None:
         """Go on from a `state`, once iteration 0 has been observed."""
         errors, correlations = state["errors"].tolist(), dict(state["correlations"])
-        digests = state["digests"].astype(str).tolist()
+        digests, held_out = state["digests"].astype(str).tolist(), dict(state["held_out"])
         self._history.restore(state["history"])
         self._errors, self._correlations, self._digests = errors, correlations, digests
+        self._held_out = held_out
 
     def trace(self, trial: Trial) -> dict[str, Any]:
         """For the trial when it has ended."""
@@ -133,6 +139,9 @@ class Tracer:
         if self._digests:  # even if the history was thinned
             iteration_of = {digest: n for n, digest in enumerate(self._digests)}
             trace["weight_distance"][iteration_of[_digest(network.weights)]] = 0.0
+        if self._held_out:
+            held_out = {iterations[-1]: trial.record[HELD_OUT.name]} | self._held_out
+            trace[HELD_OUT.name] = [held_out.get(n) for n in iterations]
         if self._trains:
             correlations = {iterations[-1]: trial.record["correlation"]} | self._correlations
             trace["correlation"] = [correlations.get(n) for n in iterations]

@@ -8,10 +8,11 @@ import numpy as np
 
 from mresume_cli.engine.network import Network
 from mresume_cli.engine.streams import Streams
-from mresume_cli.engine.training.calibration import calibrate
 from mresume_cli.tasks.contract import Task, Trial, TrialData
-from mresume_cli.tasks.parts.precise_timing import HELD_OUT, UNTRAINED, scores_of
+from mresume_cli.tasks.parts.jitter import measure_jitters
+from mresume_cli.tasks.parts.precise_timing import trained_timing, untrained_timing
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
+from mresume_cli.trials.choosing import choose
 from mresume_cli.trials.diagnosis import diagnose
 
 # Called with 0 before training, and then with the number of each iteration that has ended.
@@ -20,17 +21,18 @@ Observer: TypeAlias = Callable[[Trial, int], None]
 
 def prepare(task: Task, settings: TrialSettings, streams: Streams) -> tuple[Network, TrialData]:
     trial_data = task.trial_data(settings, streams)
-    network = settings.random_network(*task.sizes(), streams.weights)
-    if settings.weights.needs_calibration:
-        calibrate(network, trial_data.train, settings.weights)
-    return network, trial_data
+    return settings.initial_network(*task.sizes(), trial_data.train, streams), trial_data
 
 
 def start_trial(task: Task, settings: TrialSettings, seed: int, index: int) -> Trial:
-    """The trial's patterns and its untrained network."""
+    """The trial's patterns and its untrained network. Its settings are those that it chose."""
     streams = Streams(seed, index)
-    network, trial_data = prepare(task, settings, streams)
-    return Trial({}, network, trial_data, settings, streams)
+    trial_data = task.trial_data(settings, streams)
+    record: dict[str, Any] = {}
+    if settings.candidates():
+        settings, record = choose(task, settings, trial_data, streams)
+    network = settings.initial_network(*task.sizes(), trial_data.train, streams)
+    return Trial(record, network, trial_data, settings, streams)
 
 
 def finish_trial(
@@ -39,9 +41,7 @@ def finish_trial(
     """Train the trial's network, and fill in its record. `fit_options` go to `Network.fit`."""
     record, network, trial_data, settings, streams = trial
     measured = dict(task.measure_untrained(trial))
-    timing: dict[str, float] = {}
-    if trial_data.target_trains:
-        timing[UNTRAINED.name] = scores_of(network, trial_data.train, trial_data).correlation
+    supplied = untrained_timing(network, trial_data)
     after_iteration = partial(observer, trial) if observer else None
     if after_iteration:
         after_iteration(0)
@@ -52,6 +52,7 @@ def finish_trial(
         settings.training,
         streams,
         after_iteration,
+        groups=trial_data.groups,
         **fit_options,
     )
     final = trial.evaluate(trial_data.train, classify=False)
@@ -67,12 +68,9 @@ def finish_trial(
     if not outcome.converged and (trouble := diagnose(network, trial_data.train, final)):
         record["trouble"] = trouble
     measured |= task.measure(trial)
-    if trial_data.target_trains:
-        timing |= scores_of(network, trial_data.train, trial_data)._asdict()
-        if trial_data.test:
-            timing[HELD_OUT.name] = scores_of(network, trial_data.test, trial_data).correlation
-    measured = task.checked(measured, taken=record, supplied=timing)
-    record |= {name: value for name, value in timing.items() if not np.isnan(value)}
+    supplied |= trained_timing(network, trial_data) | measure_jitters(task, trial)
+    measured = task.checked(measured, taken=record, supplied=supplied)
+    record |= {name: value for name, value in supplied.items() if not np.isnan(value)}
     record |= measured  # a plug-in's own measure of the same name wins
     return trial
 

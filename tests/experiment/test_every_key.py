@@ -70,6 +70,7 @@ SMALL = {
     "teacher": {"task.patterns": 3, "task.inputs": 20, "task.max_target_spikes": 40},
     "random_targets": {"task.patterns": 3, "task.inputs": 20, "task.span": 80},
     "timed_classes": {"task.patterns": 6, "task.inputs": 20, "task.classes": 3, "task.span": 80},
+    "mapping": {"task.patterns": 8, "task.span": 80},
     "table": {"task.file": "table.csv"},
     "spikes": {"task.file": "spikes.csv"},
 }
@@ -78,6 +79,7 @@ FIXED = {"training.margin": None, "task.test_fraction": 0.8}
 SCENARIOS = {
     **{task: {"task.name": task} for task in CHOICES["task"]},
     "table, fixed targets": {"task.name": "table"} | FIXED,
+    "spikes, margin": {"task.name": "spikes", "training.margin": 32},
     "spikes, fixed targets": {"task.name": "spikes"} | FIXED,
     "spikes, given targets": {"task.name": "spikes", "task.file": "list.csv"},
 }

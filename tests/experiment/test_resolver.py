@@ -63,6 +63,8 @@ def test_every_route_gives_the_same_settings(preset, rule):
     keys = {"task.file": file, "learning.rule": rule}
     if "fixed" in preset:
         keys["training.margin"] = None
+    if "margin" in preset:
+        keys["training.margin"] = 96
     task = "table" if file == "table.csv" else "spikes"
     Path("bare.yaml").write_text(yaml.safe_dump({"task.name": task} | keys))
     expected = values("bare.yaml")
@@ -84,7 +86,7 @@ def test_a_rule_gets_its_own_preset_whichever_is_named():
     found = values("spike_targets", {"task.file": "list.csv", "learning.rule": "filt"})
     assert (found["learning.rate"], found["network.hidden"]) == (0.05, [128])
     assert found["training.max_error"] == 0.03  # 0.005 for each of six target spikes
-    assert values("spike_targets", {"task.file": "spikes.csv"})["training.margin"] == 96
+    assert values("spike_targets", {"task.file": "spikes.csv"})["training.error"] == "spike_count"
 
 
 def test_data_in_memory_get_the_settings_of_their_file():
@@ -102,7 +104,8 @@ def test_setting_a_key_to_its_value_changes_nothing(preset, caplog):
     asking = ("task.", "network.", "neuron.", "weights.", "training.")
     stated = {key: value for key, value in usual.items() if key.startswith(asking)}
     # One at a time for the two presets that a key can turn to fixed targets; else all at once.
-    changes = [{key: stated[key]} for key in stated] if preset in ("table", "spikes") else []
+    is_turned = preset in ("table", "spikes_margin")
+    changes = [{key: stated[key]} for key in stated] if is_turned else []
     del stated["training.margin"]
     for change in [*changes, stated]:
         assert values(preset, given | change) == usual, change
@@ -172,7 +175,7 @@ def test_the_dry_run_says_whose_each_value_is(mresume):
     sources = [as_json["sources"][key] for key in keys]
     assert sources == ["user", "preset", "fitted", "fitted", "default"]
     lines = {" ".join(line.split()) for line in shown.splitlines()}
-    assert {"tau: 400.0 # yours", "dt: 7.5 # fitted to the data"} <= lines
+    assert {"tau: 400.0 # yours", "dt: 3.0 # fitted to the data"} <= lines
     assert "learning.rate: 0.03 # preset spikes_filt" in lines
     assert yaml.safe_load(shown)["config"] == as_json["config"]
 

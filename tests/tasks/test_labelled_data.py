@@ -74,11 +74,14 @@ def test_times_follow_the_data_unless_they_are_given(mresume):
     write_recording("timing", 2000, onset=3000)
     late, given = config("spikes"), config("spikes", "neuron.tau=33")
     assert (late.neuron.tau, late.network.dt) == (20 * usual.neuron.tau, 20 * usual.network.dt)
-    assert (given.neuron.tau, given.training.margin) == (33, 20 * usual.training.margin)
-    assert trial("spikes").record["test_accuracy"] >= 85
-    short = mresume("run spikes --set task.file=data.csv --set network.duration=5100 --dry-run")
+    assert (given.neuron.tau, given.neuron.tau_r) == (33, 20 * usual.neuron.tau_r)
+    assert config("spikes_margin").training.margin == 20 * 32
+    for preset in "spikes", "spikes_margin":
+        assert trial(preset).record["test_accuracy"] >= 85
+    command = "run spikes_margin --set task.file=data.csv --dry-run"
+    short = mresume(f"{command} --set network.duration=5100")
     assert "ends before the outputs are due" in short.err and "fade" not in short.err
-    quick = mresume("run spikes --set task.file=data.csv --set neuron.tau=15 --dry-run")
+    quick = mresume(f"{command} --set neuron.tau=15")
     assert "PSPs of 15 ms fade before" in quick.err
 
 
@@ -177,7 +180,7 @@ def test_train_leads_with_accuracy_and_saves_its_confusion(iris, mresume):
         [c.strip() for c in line.split("|")[1:-1]] for line in ran.out.splitlines()
     )
     assert headings[:2] == ["Accuracy on the testing set [%]", "Majority class [%]"]
-    assert (cells[1], cells[-1]) == (f"{1200 / 38:.2f}", "spikeprop")
+    assert (cells[1], cells[headings.index("Rule")]) == (f"{1200 / 38:.2f}", "spikeprop")
     assert "% of the training set" in ran.err and "no better" not in ran.err
     _, *rows = csv.reader(Path("model/confusion.csv").read_text().splitlines())
     counts = np.array(rows, int)[:, 1:]

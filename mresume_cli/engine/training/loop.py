@@ -9,6 +9,7 @@ import numpy as np
 
 from mresume_cli.engine.compiled.circuit import Circuit
 from mresume_cli.engine.compiled.kernels import as_random_stream, constants_of
+from mresume_cli.engine.compiled.synapses import per_neuron
 from mresume_cli.engine.conditions import NO_HIDDEN_LEARNING, WITH_A_MARGIN, other_than
 from mresume_cli.engine.distance import Distance
 from mresume_cli.engine.neurons.contract import NeuronModel
@@ -17,6 +18,7 @@ from mresume_cli.engine.rules.contract import LearningRule
 from mresume_cli.engine.settings import Settings, setting
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
+from mresume_cli.engine.training.counts import Counts
 from mresume_cli.engine.training.iterations import iterate
 from mresume_cli.engine.training.margin import Margin, Metric
 from mresume_cli.engine.training.scaling import Scaling
@@ -134,12 +136,21 @@ class Training(Settings):
         unused_if=NO_HIDDEN_LEARNING
         | {"learning.rule": lambda settings: not settings.learning.has_relative_hidden_rate},
     )
+    break_ties: bool = setting(
+        False,
+        "With `spike_count`: if classes are equally near, the outputs' mean potentials decide. "
+        "Otherwise there is no answer, which counts as wrong.",
+        unused_if=other_than("training.error", "spike_count") | WITH_A_MARGIN,
+    )
 
     def metric(self, net: Circuit) -> Metric:
         if self.margin:
             return Margin.of(net, self.margin)
         first_spike_only, count_only = self.error == "first_spike", self.error == "spike_count"
-        return Distance(self.tau_c / net.dt, first_spike_only, count_only)
+        distance = Distance(self.tau_c / net.dt, first_spike_only, count_only)
+        if count_only and self.break_ties:
+            return Counts(distance, per_neuron(net, net.steps))
+        return distance
 
     def criteria(self, net: Circuit, patterns: int) -> tuple[Criterion, Criterion]:
         """For the training patterns, and for noisy copies of them, which may be none."""
@@ -176,6 +187,7 @@ class Loop:
         training: Training,
         streams: Streams,
         trained_for: int | None = None,
+        groups: np.ndarray | None = None,
     ) -> None:
         learning.check_neuron(neuron)
         if training.margin and len(patterns.targets.start) - 1 != net.size[-1]:
@@ -185,7 +197,7 @@ class Loop:
         self._was_trained = trained_for is not None
         self._best = None
         if training.validation:
-            patterns, judged = set_aside(patterns, training.validation, streams.validation)
+            patterns, judged = set_aside(patterns, training.validation, streams.validation, groups)
             self._best = BestWeights(net, self._neuron, judged, metric)
         if training.relative_hidden_rate:
             learning = with_relative_hidden_rate(learning, net, patterns)

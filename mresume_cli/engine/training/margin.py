@@ -20,6 +20,7 @@ from mresume_cli.engine.compiled.kernels import implements, inline
 from mresume_cli.engine.compiled.synapses import of_layer, per_neuron
 from mresume_cli.engine.distance import Distance, answer_of, error_of, first_step
 from mresume_cli.engine.spikes import NEURON, STEP, SpikeSets, to_steps
+from mresume_cli.engine.training.counts import Counts
 
 
 class Margin(NamedTuple):
@@ -34,7 +35,7 @@ class Margin(NamedTuple):
         return cls(max(steps, 1), np.empty((room, 2), np.int32), per_neuron(net, net.steps))
 
 
-Metric: TypeAlias = Distance | Margin
+Metric: TypeAlias = Distance | Counts | Margin
 
 
 @inline

@@ -32,6 +32,16 @@ def stratified_split(
     return order[~chosen], order[chosen]
 
 
+def group_split(
+    groups: np.ndarray, share: float, stream: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """The samples kept and held out. Of two or more groups, at least one goes to each side."""
+    names = stream.permutation(np.unique(groups))
+    held_out = min(max(round(share * len(names)), 1), len(names) - 1)
+    chosen = np.isin(groups, names[:held_out])
+    return np.flatnonzero(~chosen), np.flatnonzero(chosen)
+
+
 def number_set_aside(patterns: Patterns, share: float) -> int:
     """0 if too few can be spared."""
     count = len(patterns.labels)
@@ -40,12 +50,18 @@ def number_set_aside(patterns: Patterns, share: float) -> int:
 
 
 def set_aside(
-    patterns: Patterns, share: float, stream: np.random.Generator
+    patterns: Patterns, share: float, stream: np.random.Generator, groups: np.ndarray | None = None
 ) -> tuple[Patterns, Patterns]:
-    """The patterns to learn from and to judge by; all do both if none is set aside."""
+    """The patterns to learn from and to judge by; all do both if none is set aside.
+
+    If they are in several `groups`, whole groups are set aside.
+    """
     if not (held_out := number_set_aside(patterns, share)):
         return patterns, patterns
-    learnt, judged = stratified_split(patterns.labels, held_out, stream)
+    if groups is not None and np.ptp(groups):
+        learnt, judged = group_split(groups, share, stream)
+    else:
+        learnt, judged = stratified_split(patterns.labels, held_out, stream)
     return patterns.subset(learnt), patterns.subset(judged)
 
 

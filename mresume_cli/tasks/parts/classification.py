@@ -2,12 +2,15 @@
 
 import logging
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import ClassVar
 
 import numpy as np
 
+from mresume_cli.data.summary import abridged
 from mresume_cli.data.vocabulary import natural_order, spelt_alike
+from mresume_cli.engine.conditions import other_than
 from mresume_cli.engine.settings import setting
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training.validation import stratified_split
@@ -61,14 +64,35 @@ def warn_of_short_times(input_ends: float, settings: TrialSettings) -> None:
         )
 
 
+def _fold(groups: int, held_out: int, streams: Streams) -> np.ndarray:
+    """The groups that a trial holds out. They take turns, in a new order in each round."""
+    turn, fold = divmod(streams.trial, math.ceil(groups / held_out))
+    order = Streams(streams.seed, turn).patterns.permutation(groups)
+    return order.take(range(fold * held_out, (fold + 1) * held_out), mode="wrap")
+
+
+def warn_of_confined_classes(labels: Sequence[str], groups: Sequence[str] | None) -> None:
+    if not groups or len(set(groups)) == 1:
+        return
+    spread = Counter(label for label, _ in set(zip(labels, groups, strict=True)))
+    if confined := sorted((label for label in spread if spread[label] == 1), key=natural_order):
+        logger.warning(
+            "task.group: a class that occurs in only one group cannot be learnt while that is held "
+            f"out: {abridged(map(repr, confined))}."
+        )
+
+
 class Classification(Task):
     test_fraction: float = setting(
-        0.25, "Share of the samples held out, drawn afresh in each trial.", ge=0, lt=1
+        0.25,
+        "Share of the samples held out, drawn afresh in each trial; with `group`, of the groups.",
+        ge=0,
+        lt=1,
     )
     stratified: bool = setting(
         False,
         "Hold out the same share of each class, as nearly as can be.",
-        unused_if={"task.test_fraction": 0},
+        unused_if={"task.test_fraction": 0} | other_than("task.group", None),
     )
 
     # On users' own data a trial that missed the stopping rule still gives a usable network.
@@ -81,26 +105,69 @@ class Classification(Task):
         """The samples that the data themselves set aside for testing."""
         return None
 
+    def groups(self) -> list[str] | None:
+        """Each sample's group, if `task.group` names a column of them."""
+        return None
+
+    def asks_for_testing_set(self) -> bool:
+        return bool(self.test_part() or self.groups())
+
+    def given_test_part(self) -> list[int] | None:
+        """The data's `test_part`, if it is used. It is not if it would divide a group."""
+        if not self.test_fraction or not (given := self.test_part()):
+            return None
+        groups = self.groups()
+        if groups and np.isin(groups, [groups[n] for n in given]).sum() > len(given):
+            return None
+        return given
+
     def held_out(self, samples: int) -> int:
         return math.ceil(samples * self.test_fraction - 1e-9)
 
-    def split_problems(self, samples: int) -> Iterator[Problem]:
+    def _group_problems(self, groups: list[str]) -> Iterator[Problem]:
+        if (count := len(set(groups))) == 1:
+            yield (
+                "task.group",
+                f"all samples are in the group {groups[0]!r}, so it cannot be split",
+            )
+        elif self.held_out(count) >= count:
+            yield "task.test_fraction", f"leaves none of the {count} groups for training"
         if self.test_part():
-            if self.test_fraction not in (0, Classification.model_fields["test_fraction"].default):
+            logger.warning(
+                "task.group: the data's own test part shares groups with the rest, so whole groups "
+                "are held out instead."
+            )
+
+    def split_problems(self, samples: int) -> Iterator[Problem]:
+        if self.given_test_part():
+            if self.test_fraction != Classification.model_fields["test_fraction"].default:
                 logger.warning("task.test_fraction: the data's own test part is held out instead.")
+        elif not self.test_fraction and self.test_part():
+            logger.warning("task.test_fraction is 0, so the data's own test part is trained on.")
+        elif self.test_fraction and (groups := self.groups()):
+            yield from self._group_problems(groups)
         elif self.held_out(samples) >= samples:
             yield "task.test_fraction", f"leaves none of the {samples} samples for training"
 
     def split(self, labels: np.ndarray, streams: Streams) -> tuple[np.ndarray, np.ndarray]:
         """The samples for training and for testing."""
         samples = len(labels)
-        if self.test_fraction and (given := self.test_part()):
+        if given := self.given_test_part():
             return np.setdiff1d(np.arange(samples), given), np.array(given)
+        if self.test_fraction and (groups := self.groups()):
+            names, numbers = number_classes(groups)
+            tested = np.isin(numbers, _fold(len(names), self.held_out(len(names)), streams))
+            return np.flatnonzero(~tested), np.flatnonzero(tested)
         if self.stratified:
             return stratified_split(labels, self.held_out(samples), streams.patterns)
         order = streams.patterns.permutation(samples)
         training = samples - self.held_out(samples)
         return order[:training], order[training:]
+
+    def groups_of(self, samples: np.ndarray) -> np.ndarray | None:
+        """The group of each of these samples, as a number."""
+        groups = self.groups()
+        return number_classes(groups)[1][samples] if groups else None
 
     def has_baseline(self) -> bool:
         """Whether accuracy is the point, and not the paper's stopping rule or exact timing."""

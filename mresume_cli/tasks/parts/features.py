@@ -40,6 +40,7 @@ class Samples(NamedTuple):
     label_name: str = "label"
     label_position: int = 0
     indicators: tuple[int, ...] = ()  # the columns that stand for one value of a category
+    groups: list[str] | None = None
 
     @classmethod
     def of(cls, table: FeatureTable) -> "Samples":
@@ -52,6 +53,7 @@ class Samples(NamedTuple):
             recipe.columns[recipe.label],
             sum(column < recipe.label for column in recipe.features),
             tuple(n for n, (_, value) in enumerate(inputs) if value is not None),
+            table.groups,
         )
 
 
@@ -168,4 +170,7 @@ class FeatureTask(Classification):
             labels,
         )
         held_out = patterns.subset(testing) if len(testing) else None
-        return TrialData(patterns.subset(training), held_out, coding, classes=classes)
+        groups = self.groups_of(training)
+        return TrialData(
+            patterns.subset(training), held_out, coding, classes=classes, groups=groups
+        )

@@ -11,6 +11,7 @@ _MOST_HIDDEN = 8  # times the preset's
 _SPIKES_IN_REACH = 8  # input spikes that the delays should span, on average
 _MOST_DELAYS = 16
 _FEWEST_ITERATIONS = 50
+_LONG = 2000  # ms
 _WORK = 2e10  # synaptic events and neuron steps of all iterations: at most about 20 s
 
 
@@ -28,20 +29,34 @@ class Load(NamedTuple):
     input_spikes: float
     target_spikes: float
 
-    def sized(self, preset: dict[str, Any]) -> dict[str, Any]:
-        """The values, by dotted key, that suit this load in place of the preset's."""
+    def _shape(self, preset: dict[str, Any]) -> tuple[Any, int]:
+        """The hidden neurons and the sub-connections. A list of layers keeps both as they are."""
+        hidden, delays = preset["network.hidden"], preset["network.sub_connections"]
+        if isinstance(hidden, list):
+            return hidden, delays
         held = self.patterns * self.target_spikes / self.outputs / _SPIKES_PER_LAYER
-        hidden = 32 * round(preset["network.hidden"] * min(max(held, 1), _MOST_HIDDEN) / 32)
         reach = _SPIKES_IN_REACH * self.span / max(self.input_spikes, _SPIKES_IN_REACH)
         needed = min(math.ceil(reach / preset["network.delay_step"]), _MOST_DELAYS)
-        delays = max(preset["network.sub_connections"], needed)
+        return 32 * round(hidden * min(max(held, 1), _MOST_HIDDEN) / 32), max(delays, needed)
 
+    def _for_long_patterns(self, preset: dict[str, Any]) -> dict[str, Any]:
+        """ReSuMe sums its change over a whole pattern, so its steps grow with the length."""
+        if self.span <= _LONG or "learning.tau_plus" not in preset:
+            return {}
+        # All hidden neurons get nearly the same change, and one large one saturates them together.
+        return {"learning.hidden_rate": 0}
+
+    def sized(self, preset: dict[str, Any], trainings: int = 1) -> dict[str, Any]:
+        """The values, by dotted key, that suit this load in place of the preset's."""
+        layers, delays = self._shape(preset)
+        hidden = (sum(layers) or self.outputs) if isinstance(layers, list) else layers
         steps, hidden_spikes = self.span / preset["network.dt"], hidden * self.span / 50
         events = delays * (self.input_spikes * hidden + hidden_spikes * max(self.outputs, 8))
-        affordable = round(_WORK / self.patterns / (events + steps * (hidden + self.outputs)), -1)
+        work = self.patterns * (events + steps * (hidden + self.outputs))
+        affordable = round(_WORK / trainings / work, -1)
         share = min(max(affordable, _FEWEST_ITERATIONS) / preset["training.max_iterations"], 1)
-        return {
-            "network.hidden": hidden,
+        return self._for_long_patterns(preset) | {
+            "network.hidden": layers,
             "network.sub_connections": delays,
             "training.max_iterations": round(share * preset["training.max_iterations"]),
             "training.decay": round(share * preset["training.decay"], 6),
@@ -54,3 +69,4 @@ class Extent(NamedTuple):
 
     time_scale: float = 1  # the preset's times are stretched by this
     load: Load | None = None  # the preset's sizes follow from this
+    trainings: int = 1  # that share the work which a trial is allowed

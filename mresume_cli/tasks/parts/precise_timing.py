@@ -11,7 +11,6 @@ from mresume_cli.tasks.parts.needs import TIME_AFTER_LAST_SPIKE, Need
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
 
 UNTRAINED = Measure("untrained_correlation", "C untrained", False)
-HELD_OUT = Measure("test_correlation", "C on the testing set", False)
 TIMING_MEASURES = [
     Measure("correlation", "Correlation C", False),
     UNTRAINED,
@@ -19,6 +18,16 @@ TIMING_MEASURES = [
     Measure("extra_pct", "Extra spikes [%]", False),
     Measure("timing_error_ms", "Timing error [ms]", False),
 ]
+HELD_OUT = Measure("test_correlation", "C on the testing set", False)
+HELD_OUT_UNTRAINED = Measure("test_untrained_correlation", "The same, untrained", False)
+HELD_OUT_SILENT = Measure("test_silent_correlation", "The same, silent", False)
+HELD_OUT_HITS = Measure("test_hit_pct", "Testing spikes hit [%]", False)
+HELD_OUT_MEASURES = [HELD_OUT, HELD_OUT_UNTRAINED, HELD_OUT_SILENT, HELD_OUT_HITS]
+
+GENERALISE = (
+    "With target trains: choose the network, and when to stop, by how they do on a part of the "
+    "training patterns that they have not learnt. Otherwise the defaults memorise."
+)
 
 _AT_ONCE = 64  # patterns whose hidden spikes are in memory
 
@@ -37,14 +46,32 @@ def scores_of(network: Network, patterns: Patterns, trial_data: TrialData) -> Ti
     return timing_scores(responses_to(network, patterns, trial_data))
 
 
-def measures_of(task: Task) -> list[Measure]:
-    """The task's own measures, and those of timing if its `spike_trains` give target trains."""
-    own = task.measures()
-    if not task.draws_target_trains():
-        return own
-    timing = [*TIMING_MEASURES, HELD_OUT] if task.survey().has_test_part else TIMING_MEASURES
-    taken = {measure.name for measure in own}
-    return [*own, *(measure for measure in timing if measure.name not in taken)]
+def silent_correlation(patterns: Patterns, trial_data: TrialData) -> float:
+    """The C of a network that never fires: the share of the target trains that are empty."""
+    assert trial_data.target_trains is not None
+    trains = [train for label in patterns.labels for train in trial_data.target_trains[label]]
+    return sum(len(train) == 0 for train in trains) / len(trains)
+
+
+def untrained_timing(network: Network, trial_data: TrialData) -> dict[str, float]:
+    """The baselines, for a `network` that has learnt nothing. None without target trains."""
+    if not trial_data.target_trains:
+        return {}
+    measured = {UNTRAINED.name: scores_of(network, trial_data.train, trial_data).correlation}
+    if test := trial_data.test:
+        measured[HELD_OUT_UNTRAINED.name] = scores_of(network, test, trial_data).correlation
+        measured[HELD_OUT_SILENT.name] = silent_correlation(test, trial_data)
+    return measured
+
+
+def trained_timing(network: Network, trial_data: TrialData) -> dict[str, float]:
+    if not trial_data.target_trains:
+        return {}
+    measured = scores_of(network, trial_data.train, trial_data)._asdict()
+    if trial_data.test:
+        scores = scores_of(network, trial_data.test, trial_data)
+        measured |= {HELD_OUT.name: scores.correlation, HELD_OUT_HITS.name: scores.hit_pct}
+    return measured
 
 
 class TimingTask(Task):

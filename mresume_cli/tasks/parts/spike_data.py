@@ -19,6 +19,7 @@ from mresume_cli.tasks.contract import Measure, Trial, TrialData
 from mresume_cli.tasks.parts.classification import Classification, number_classes
 from mresume_cli.tasks.parts.coding import SpikeCoding, on_grid
 from mresume_cli.tasks.parts.needs import Need
+from mresume_cli.tasks.parts.precise_timing import GENERALISE
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 logger = logging.getLogger("mresume")
@@ -50,6 +51,12 @@ class SpikeData(SpikeKeys, Classification):
         | {"task.file": lambda settings: not settings.task.supports_margin_targets()},
     )
 
+    generalise: bool = setting(
+        False,
+        GENERALISE,
+        unused_if={"task.file": lambda settings: settings.task.supports_margin_targets()},
+    )
+
     _data: SpikeSet = PrivateAttr()
 
     @classmethod
@@ -63,11 +70,16 @@ class SpikeData(SpikeKeys, Classification):
     def test_part(self) -> list[int] | None:
         return self._data.test_part
 
+    def groups(self) -> list[str] | None:
+        return self._data.groups
+
     def data_digest(self) -> str:
         digest = hashlib.sha256(json.dumps([self._data.labels, self.sizes()]).encode())
         for events in self._data.inputs + (self._data.targets or []):
             digest.update(hashlib.sha256(content_of(events)).digest())
         digest.update(np.array(self._data.test_part or [], np.int64).tobytes())
+        if self._data.groups:
+            digest.update(json.dumps(self._data.groups).encode())
         return digest.hexdigest()
 
     def labels(self) -> list[str]:
@@ -79,7 +91,7 @@ class SpikeData(SpikeKeys, Classification):
 
     def without_test_part(self, patterns: list[Events]) -> list[Events]:
         """All that may decide a setting. A random split differs by trial, so it removes none."""
-        held_out = set(self.test_part() or ()) if self.test_fraction else set()
+        held_out = set(self.given_test_part() or ())
         return [each for n, each in enumerate(patterns) if n not in held_out]
 
     def window_problems(self, settings: TrialSettings, *sides: list[Events]) -> Iterator[Problem]:
@@ -109,7 +121,10 @@ class SpikeData(SpikeKeys, Classification):
         training, testing = self.split(labels, streams)
         held_out = patterns.subset(testing) if len(testing) else None
         coding = SpikeCoding.of(self._data.recipe)
-        return TrialData(patterns.subset(training), held_out, coding, classes=classes)
+        groups = self.groups_of(training)
+        return TrialData(
+            patterns.subset(training), held_out, coding, classes=classes, groups=groups
+        )
 
     def own_measures(self) -> list[Measure]:
         accuracies = super().own_measures()

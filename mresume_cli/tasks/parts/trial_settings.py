@@ -1,10 +1,10 @@
 """Everything about a trial except its task: the network, the rule and the stopping test."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Any, Union
+from typing import TYPE_CHECKING, Annotated, Any, Self, Union
 
 import numpy as np
-from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
+from pydantic import BeforeValidator, Discriminator, Field, PrivateAttr, Tag, field_validator
 
 from mresume_cli.engine import limits
 from mresume_cli.engine.network import Firing, Network
@@ -13,7 +13,9 @@ from mresume_cli.engine.neurons.contract import NeuronModel
 from mresume_cli.engine.rules import LEARNING_RULES
 from mresume_cli.engine.rules.contract import LearningRule
 from mresume_cli.engine.settings import Settings, setting
-from mresume_cli.engine.spikes import to_steps
+from mresume_cli.engine.spikes import Patterns, to_steps
+from mresume_cli.engine.streams import Streams
+from mresume_cli.engine.training.calibration import calibrate
 from mresume_cli.engine.training.initial_weights import InitialWeights
 from mresume_cli.engine.training.loop import Training
 from mresume_cli.engine.training.scaling import Scaling
@@ -148,6 +150,33 @@ class TrialSettings(Settings):
     learning: AnyRule = LEARNING_RULES[0]()  # type: ignore[call-arg]
     scaling: Scaling = Scaling()
     training: Training = Training()
+
+    _candidates: list[dict[str, Any]] = PrivateAttr(default_factory=list)
+
+    def candidates(self) -> list[dict[str, Any]]:
+        """With `task.generalise`, the networks to choose among, as arguments of `changed`."""
+        return self._candidates
+
+    def choose_among(self, candidates: list[dict[str, Any]]) -> None:
+        self._candidates = candidates
+
+    def changed(self, values: dict[str, Any]) -> Self:
+        """A copy with these checked `values`, by dotted key."""
+        sections: dict[str, Settings] = {}
+        for key, value in values.items():
+            name, _, field = key.partition(".")
+            section = sections.get(name, getattr(self, name))
+            sections[name] = section.model_copy(update={field: value})
+        return self.model_copy(update=sections)
+
+    def initial_network(
+        self, inputs: int, outputs: int, patterns: Patterns, streams: Streams
+    ) -> Network:
+        """A random network, with its weights fitted to the `patterns` if the settings say so."""
+        network = self.random_network(inputs, outputs, streams.weights)
+        if self.weights.needs_calibration:
+            calibrate(network, patterns, self.weights)
+        return network
 
     def random_network(self, inputs: int, outputs: int, stream: np.random.Generator) -> Network:
         shape = self.network
