@@ -9,21 +9,16 @@ from pathlib import Path
 from time import process_time
 
 import click
-import numpy as np
+from logistic_baseline import held_out_accuracy
 from sklearn import datasets
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 from tqdm import tqdm
 
-from mresume_cli.engine.streams import Streams
 from mresume_cli.experiment.loading import load_experiment
 from mresume_cli.experiment.schema import Config
 from mresume_cli.report.formats import Table, plus_minus, to_markdown
 from mresume_cli.report.summary import mean_and_sem
 from mresume_cli.runner.run_folder import RUNS
-from mresume_cli.tasks.own_spikes import OwnSpikes
-from mresume_cli.tasks.parts.classification import number_classes
+from mresume_cli.tasks.labelled_spikes import LabelledSpikes
 from mresume_cli.tasks.parts.features import FeatureTask
 from mresume_cli.trials.trial import run_trial
 
@@ -34,6 +29,8 @@ HEADINGS += ["Majority class", "CPU seconds a trial"]
 # Synaptic scaling would change the hidden weights too.
 FROZEN = ["learning.hidden_rate=0", "scaling.factor=0"]
 
+Grouped = tuple[tuple[Path, str], ...]  # recordings, each with its column of groups
+
 
 def write_csv(name: str) -> Path:
     data, path = getattr(datasets, f"load_{name}")(as_frame=True), RUNS / "examples" / f"{name}.csv"
@@ -42,37 +39,27 @@ def write_csv(name: str) -> Path:
     return path
 
 
-def data_sets(recordings: tuple[Path, ...]) -> Iterator[tuple[str, str, list[str]]]:
+def data_sets(
+    recordings: tuple[Path, ...], grouped: Grouped
+) -> Iterator[tuple[str, str, list[str]]]:
     """Each one's name, config and keys."""
     for path in recordings:
         yield path.name.partition(".")[0], "spikes", [f"task.file={path}"]
+    for path, column in grouped:
+        keys = [f"task.file={path}", f"task.group={column}"]
+        yield f"{path.name.partition('.')[0]}, by {column}", "spikes", keys
     yield "yin_yang", "table", ["task.name=yin_yang"]
     yield "yin_yang, 30 hidden", "table", ["task.name=yin_yang", "network.hidden=30"]
     for name in TABLES:
         yield name, "table", [f"task.file={write_csv(name)}"]
 
 
-def features_and_labels(config: Config) -> tuple[np.ndarray, np.ndarray]:
-    """A recording's features are its neurons' spike counts."""
+def logistic_regression(config: Config, title: str) -> list[float]:
     task = config.task
-    if isinstance(task, FeatureTask):
-        return task.table().values, number_classes(task.table().labels)[1]
-    assert isinstance(task, OwnSpikes)
-    data = task.data()
-    if data.labels is None or data.targets:
-        raise click.UsageError(f"{task.file}: needs class labels, and no target trains")
-    counts = [np.bincount(each.neurons, minlength=task.sizes()[0]) for each in data.inputs]
-    return np.array(counts), number_classes(data.labels)[1]
-
-
-def logistic_regression(config: Config) -> list[float]:
-    features, labels = features_and_labels(config)
-    model = make_pipeline(StandardScaler(), LogisticRegression(max_iter=1000))
-    splits = [config.task.split(labels, Streams(config.seed, n)) for n in range(config.trials)]
-    return [
-        100 * model.fit(features[train], labels[train]).score(features[test], labels[test])
-        for train, test in splits
-    ]
+    if not isinstance(task, FeatureTask | LabelledSpikes):
+        raise click.UsageError(f"{title}: needs class labels, and no target trains")
+    numbers = tqdm(range(config.trials), f"{title}, logistic regression", disable=None, leave=False)
+    return [held_out_accuracy(config, n) for n in numbers]
 
 
 def networks(config: Config, title: str) -> tuple[list[float], list[float], float]:
@@ -89,25 +76,37 @@ def networks(config: Config, title: str) -> tuple[list[float], list[float], floa
 
 
 def compare(name: str, source: str, sets: list[str]) -> Iterator[list[str]]:
+    def config_with(*keys: str) -> Config:
+        return load_experiment(source, sets=[*sets, *keys]).points[0].config
+
+    baseline = logistic_regression(config_with(), name)  # the splits are the same for every rule
     for rule in ("resume", "spikeprop", "filt"):
-        learning, frozen = (
-            load_experiment(source, sets=[*sets, f"learning.rule={rule}", *more]).points[0].config
-            for more in ([], FROZEN)
-        )
-        baseline = logistic_regression(learning)
-        accuracy, majority, seconds = networks(learning, f"{name}, {rule}")
-        columns = accuracy, networks(frozen, f"{name}, {rule}, frozen")[0], baseline, majority
+        config = config_with(f"learning.rule={rule}")
+        accuracy, majority, seconds = networks(config, f"{name}, {rule}")
+        frozen = accuracy
+        if dict(config.learning)["hidden_rate"] or config.scaling.factor:
+            config = config_with(f"learning.rule={rule}", *FROZEN)
+            frozen, _, _ = networks(config, f"{name}, {rule}, frozen")
+        columns = accuracy, frozen, baseline, majority
         yield [name, rule, *(plus_minus(*mean_and_sem(each)) for each in columns), f"{seconds:.2g}"]
 
 
 @click.command()
 @click.argument("recordings", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--by-group",
+    "grouped",
+    multiple=True,
+    type=(click.Path(exists=True, path_type=Path), str),
+    metavar="RECORDING COLUMN",
+    help="Also this recording, with whole groups held out.",
+)
 @click.option("--set", "sets", multiple=True, metavar="KEY=VALUE", help="Such as trials=2.")
-def main(recordings: tuple[Path, ...], sets: tuple[str, ...]) -> None:
+def main(recordings: tuple[Path, ...], grouped: Grouped, sets: tuple[str, ...]) -> None:
     """Print held-out accuracy in percent, also on any RECORDINGS of labelled spikes."""
     rows = [
         row
-        for name, source, keys in list(data_sets(recordings))
+        for name, source, keys in list(data_sets(recordings, grouped))
         for row in compare(name, source, [SEED, *keys, *sets])
     ]
     click.echo(to_markdown(Table(HEADINGS, rows)), nl=False)
