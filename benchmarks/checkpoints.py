@@ -52,8 +52,8 @@ def cases():
     yield "xor", "xor", {}
     yield "xor, a rule in NumPy", "xor", {"learning.rule": PaperRule()}
     yield "timing/many, filt", "timing/many", {"learning.rule": "filt"}
-    validated = {"learning.rule": "spikeprop", "training.patience": 10**6}
-    yield "2,312 inputs, spikeprop", many_inputs(), validated
+    large = {"learning.rule": "spikeprop", "network.hidden": 384, "training.patience": 10**6}
+    yield "2,312 inputs, spikeprop", many_inputs(), large
 
 
 def job_of(source, settings, iterations):
