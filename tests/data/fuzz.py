@@ -65,6 +65,7 @@ def samples():
         "npz": lab.saved(lambda file: np.savez(file, **lab.arrays(spikes))),
         "mat": lab.saved(lambda file: savemat(file, {"units": units.to_records(index=False)})),
         "cells of trials": lab.saved(lambda file: savemat(file, grid, do_compression=True)),
+        "struct": lab.saved(lambda file: savemat(file, {"all": {"z": {"z": 1j}, "spikes": grid}})),
         "npy": lab.saved(lambda file: np.save(file, np.rec.fromarrays(columns, names=[*spikes]))),
         "samples": lab.saved(lists.to_parquet),
         "packed feather": lab.saved(lists.to_feather),

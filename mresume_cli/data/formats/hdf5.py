@@ -122,7 +122,8 @@ class File:
             dataset = self.dataset(name)
             source = dataset.fields(field) if field else dataset
             if field and dataset.dtype.names:  # the other fields are counted when they are loaded
-                self._loaded -= dataset.size * (dataset.dtype.itemsize - source.dtype.itemsize)
+                of_others = dataset.dtype.itemsize - dataset.dtype[field].itemsize
+                self._loaded -= dataset.size * of_others
             if not dataset.dtype.hasobject or not dataset.shape or not dataset.size:
                 return np.asarray(source[()])
             # The size of a list is known only once it is loaded, but none is larger than the file.

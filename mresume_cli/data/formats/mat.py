@@ -96,7 +96,8 @@ class _Checker:
         if not len(matrix) or not (fault := self.fault(matrix)):
             return matrix
         parts = list(_elements(matrix, self.order))
-        if struct.unpack(f"{self.order}II", parts[0][1])[0] & 0xFF != _STRUCT:
+        flag, _ = struct.unpack(f"{self.order}II", parts[0][1])
+        if flag & _IS_COMPLEX or flag & 0xFF != _STRUCT:
             faults[name] = fault
             return memoryview(b"")
         # After the flags, shape and name come the width of the fields' names, and those names.
