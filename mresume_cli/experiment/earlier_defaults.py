@@ -33,8 +33,10 @@ def _was_the_default(key: str, held: Any, today: Resolved, draft: Draft) -> bool
     section, _, name = key.partition(".")
     field = type(getattr(today.config, section)).model_fields[name]
     released = released_values(draft.bundled)
-    if released and held in (then := released.get(key, field.default), [then]):
-        return True
+    if released:
+        then = released.get(key, field.default)
+        if held in (then, [then]):  # a key such as network.hidden is stored as a list
+            return True
     # The presets change more freely, and no record is kept of them.
     is_bundled = key in today.values and today.values[key].layer == "bundled"
     return bool(today.preset) and not is_bundled
@@ -43,7 +45,10 @@ def _was_the_default(key: str, held: Any, today: Resolved, draft: Draft) -> bool
 def kept_by_folder(
     stored: dict[str, Any], today: Resolved, draft: Draft, varied: list[str]
 ) -> Values:
-    """Those of a row's `stored` values that stand in for today's. The user's keys never yield."""
+    """The `stored` values of a run folder's row that are used in place of today's defaults.
+
+    A key that the user gave is never among them.
+    """
     users = [key for key, node in today.values.items() if node.layer == "user"]
     choices = [f"{section}.{tag}" for section, tag in TAGS.items()]
     now = flat_values(today.config)
@@ -56,5 +61,5 @@ def kept_by_folder(
     if not (differing := [f"{key}={held}" for key, held in kept.items() if held != now[key]]):
         return {}
     logger.warning(f"In place of today's defaults, the run folder has {', '.join(differing)}.")
-    # Those that are equal too, as the folder's margin may lead to another preset.
+    # Values that equal today's are kept too, as the folder's margin may lead to another preset.
     return as_nodes(kept, "run.json", "run folder")

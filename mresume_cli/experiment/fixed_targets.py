@@ -13,11 +13,11 @@ from mresume_cli.experiment.yaml_nodes import Node
 
 logger = logging.getLogger("mresume")
 
-# Beside a margin, another value of one of these keys is refused,
+# With a margin, these keys allow no other value than the preset's.
 _REFUSED = ("task.outputs", "neuron.model")
-# or it works, though the preset was not made for it,
+# Another value of these works with a margin, though the preset was not made for it.
 _POSSIBLE = ("network.refractory", "weights.divide_by")
-# or it means nothing.
+# These mean nothing with a margin.
 _MEANINGLESS = (
     *("task.first_target", "task.target_step", "task.target_spikes"),
     *("training.tau_c", "training.error", "training.target_jitter"),

@@ -28,7 +28,7 @@ def _code(value: Any) -> str:
 
 
 def _described(field: FieldInfo) -> tuple[str, str, str, str]:
-    """Its meaning, unit, symbol and default."""
+    """The meaning, unit, symbol and default of a field."""
     extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     kinds = [field.annotation, *get_args(field.annotation)]
     values = [f"`{c}`" for kind in kinds if get_origin(kind) is Literal for c in get_args(kind)]

@@ -36,7 +36,7 @@ logger = logging.getLogger("mresume")
 
 @cache
 def code_digest() -> str:
-    """Of all the code that decides a trial's result."""
+    """A hash of all the code that decides a trial's result."""
     package = Path(__file__).parent.parent
     return source_digest(package / "engine", package / "tasks", package / "trials")
 
@@ -59,7 +59,7 @@ class Experiment:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Of the rows, their data and the code."""
+        """A short hash of the rows, their data and the code."""
         digest = hashlib.sha256(" ".join([code_digest(), *sorted(self.plugins.values())]).encode())
         for swept, config, seed in self.points:
             values = deciding_values(config) | {"seed": seed}

@@ -60,7 +60,7 @@ def _is_taken(name: str, path: Path) -> bool:
 
 
 def import_file(path: Path) -> None:
-    """The module is named after the file, unless that would hide another."""
+    """Import a plug-in file as a module named after it, unless that name would hide another."""
     if not any(path.samefile(source.path) for source in SOURCES.values()):
         name = re.sub(r"\W", "_", path.stem)
         while _is_taken(name, path):

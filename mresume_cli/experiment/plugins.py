@@ -46,7 +46,7 @@ def _section_of(cls: Any) -> str:
 
 
 def _is_defined_again(old: type, new: type) -> bool:
-    """As when a notebook's cell is run again."""
+    """Whether `new` is a later definition of `old`, as when a notebook's cell is run again."""
     return repr(old) == repr(new) and new.__module__ not in SOURCES
 
 
@@ -126,14 +126,17 @@ def classes_of(config: Config) -> list[type]:
 
 @cache
 def _installed_digest(package: ModuleType) -> str:
-    """Taken once, as later edits do not reach a package that is already imported."""
+    """A hash of a package's code. It is taken once, as later edits do not reach this process."""
     if hasattr(package, "__path__"):
         return source_digest(*map(Path, package.__path__))
     return hashlib.sha256(Path(inspect.getfile(package)).read_bytes()).hexdigest()
 
 
 def _class_digest(cls: type) -> str:
-    """Of its methods, and of the functions and values that they use. Fields are in the config."""
+    """A hash of a class's methods, and of the functions and values that they use.
+
+    Its fields are left out, as their values are in the config.
+    """
     members = [getattr(member, "__func__", member) for member in vars(cls).values()]
     members = [getattr(member, "fget", member) for member in members]
     functions = filter(inspect.isfunction, members)
@@ -212,7 +215,7 @@ def use_sources(sources: dict[str, Source]) -> None:
 
 
 def _load_entry_points() -> None:
-    """A broken package must not stop the runs that do not use it."""
+    """Register the installed plug-ins. A broken one gives a warning, as a run may not need it."""
     _searched_paths.add(tuple(sys.path))
     try:
         entries = entry_points(group=ENTRY_POINTS)

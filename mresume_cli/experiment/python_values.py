@@ -32,7 +32,7 @@ def _node(value: Any, origin: str, layer: Layer = "user", depth: int = 0) -> Nod
 
 
 def as_nodes(values: Mapping[str, Any], origin: str, layer: Layer) -> Values:
-    """For values under dotted keys that have been checked already."""
+    """Nodes for values under dotted keys that have been checked already."""
     return {key: _node(value, origin, layer) for key, value in values.items()}
 
 
@@ -81,7 +81,7 @@ def _in_its_unit(key: str, value: Any) -> Any:
 
 
 def values_from(settings: Any, origin: str, problems: list[str], layer: Layer = "user") -> Values:
-    """Keys may be nested or dotted."""
+    """The values of a mapping of settings, whose keys may be nested or dotted."""
     entries: list[tuple[str, Any]] = []
     # All objects come first, as a class that is new brings keys of its own.
     for key, value in _entries(_mapping(settings, origin, '{"network.hidden": 8}')):
@@ -95,7 +95,7 @@ def values_from(settings: Any, origin: str, problems: list[str], layer: Layer = 
 
 
 def _axis_of_choices(key: str, choices: list[Any], origin: str, problems: list[str]) -> Axis:
-    """Rules, neuron models or tasks, some of them as objects."""
+    """An axis of rules, neuron models or tasks, some of which are given as objects."""
     section = key.partition(".")[0]
     if section not in TAGS:
         raise InputError(f"{origin}: {key}: vary its keys one by one, not as objects")
@@ -115,7 +115,7 @@ def _axis_of_choices(key: str, choices: list[Any], origin: str, problems: list[s
 
 
 def sweep_from(vary: Any, origin: str, problems: list[str]) -> Sweep:
-    """Each key has a collection of values, or the text of a range or a formula."""
+    """The sweep of a mapping from each key to its values, or to the text of a range or formula."""
     sweep = Sweep()
     for key, given in _entries(_mapping(vary, origin, '{"network.hidden": [4, 8]}')):
         with collecting(problems):

@@ -41,7 +41,11 @@ class Provenance(NamedTuple):
 
 
 def deciding_values(config: Config) -> dict[str, Any]:
-    """Data count by their content and not their path, and more trials only extend a row."""
+    """The values that decide the results of a row's trials.
+
+    Data count by their content and not their path. `trials` is left out, as more trials only extend
+    a row.
+    """
     values = flat_values(config) | {"trials": None}
     if digest := config.task.data_digest():
         values |= {key: digest for key in DATA_PATHS if values.get(key)}
@@ -49,7 +53,11 @@ def deciding_values(config: Config) -> dict[str, Any]:
 
 
 def _row_seed(config: Config, varied: Iterable[str]) -> int:
-    """Checked values are digested, so that 1 is 1.0; their order and the row's place are not."""
+    """The seed of a row: the config's, or one derived from that and the row's varied values.
+
+    The values are hashed once they are checked, so that 1 and 1.0 give the same seed. Neither their
+    order nor the row's place counts.
+    """
     keys = sorted(set(varied) - {"trials", "traces", "seed", "row_seeds", "same_network"})
     if config.row_seeds == "shared" or not keys:
         return config.seed
@@ -90,7 +98,10 @@ def _own_keys(values: Values, all_changes: list[Values]) -> Values:
 
 
 def _over_model(model: Values, stated: Values) -> Values:
-    """A saved model's values yield only to the user's. Those for its rule suit no other."""
+    """The stated values with a saved model's laid over them, and the user's over those.
+
+    If the user chose another rule, the values for the model's rule are left out.
+    """
     users = {key: node for key, node in stated.items() if node.layer == "user"}
     if choice_in(model | users, "learning") != choice_in(model, "learning"):
         model = without_rule(model)

@@ -87,7 +87,7 @@ TEXT_KEYS: set[str] = set()  # taken as written: a column named 007 or 1:3 is no
 
 
 def refresh_keys() -> None:
-    """After a change to `KINDS`. The tables are filled in place, as other modules hold them."""
+    """Rebuild the tables of keys after a change to `KINDS`, in place: other modules hold them."""
     for section, (_, classes) in KINDS.items():
         CHOICES[section].clear()
         CHOICES[section].update(by_tag(classes, TAGS[section]))
@@ -112,22 +112,33 @@ def unknown_key(key: str) -> str:
         return f"is a section; give keys in it, such as {example}"
     if key in ("plugin", "plugins"):
         return "a config cannot load code; give --plugin FILE"
+    nearest = _nearest_key(key.lower())
+    return "unknown key; " + (f"did you mean {nearest}?" if nearest else "see `mresume keys`")
+
+
+def _nearest_key(key: str) -> str | None:
+    """The real key that `key` most likely stands for. Its section is often wrong, or left out."""
     known = [*KEYS, *FILE_KEYS]
-    last_parts = {name.rpartition(".")[2]: name for name in known}
-    last = key.rpartition(".")[2].lower()
-    nearest = (
-        [last_parts[last]]
-        if last in last_parts
-        else get_close_matches(key.lower(), known, 1, 0.85)
-        or [last_parts[part] for part in get_close_matches(last, last_parts, 1)]
-        or get_close_matches(key.lower(), known, 1)
-    )
-    return "unknown key; " + (f"did you mean {nearest[0]}?" if nearest else "see `mresume keys`")
+    by_last_part = {name.rpartition(".")[2]: name for name in known}
+    last_part = key.rpartition(".")[2]
+    if last_part in by_last_part:
+        return by_last_part[last_part]
+    if very_close := get_close_matches(key, known, 1, cutoff=0.85):
+        return very_close[0]
+    if close_parts := get_close_matches(last_part, by_last_part, 1):
+        return by_last_part[close_parts[0]]
+    close = get_close_matches(key, known, 1)
+    return close[0] if close else None
 
 
 def flat_values(config: Config) -> dict[str, Any]:
     """The config as JSON values under dotted keys."""
     return dotted(config.model_dump(mode="json"))
+
+
+def changed_values(first: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+    """Those of `values` that `first` lacks, or has otherwise."""
+    return {key: value for key, value in values.items() if key not in first or first[key] != value}
 
 
 def dotted(nested: dict[str, Any]) -> dict[str, Any]:
@@ -141,5 +152,8 @@ def nested_values(flat: dict[str, Any]) -> dict[str, Any]:
     nested: dict[str, Any] = {}
     for key, value in flat.items():
         section, _, name = key.rpartition(".")
-        (nested.setdefault(section, {}) if section else nested)[name] = value
+        if section:
+            nested.setdefault(section, {})[name] = value
+        else:
+            nested[name] = value
     return nested

@@ -52,7 +52,10 @@ def too_many(origin: str, count: Any) -> InputError:
 
 
 def _range(key: str, node: Node) -> list[Node] | None:
-    """START:STOP:STEP, in decimal arithmetic so that 0.1:0.3:0.1 ends on 0.3."""
+    """The values of START:STOP:STEP, or None if `node` is no range.
+
+    The arithmetic is decimal, so that 0.1:0.3:0.1 ends on 0.3.
+    """
     if key in TEXT_KEYS or not (match := _RANGE.fullmatch(node.text)):
         return None
     parts = [match[1], match[2], match[3] or "1"]
@@ -96,16 +99,17 @@ class Sweep:
         return {} if variant is None else self.variants[variant]
 
     def all_changes(self) -> list[Values]:
-        """Those of each variant, and of each step of each axis."""
+        """The values that each variant sets, and those that each step of each axis sets."""
         return [*self.variants.values(), *(step for axis in self.axes for step in axis.steps)]
 
     def add_axis(self, axis: Axis, origin: str) -> None:
-        for key in set(axis.keys) & set(self.keys):
-            raise InputError(f"{origin}: {key}: is varied twice")
+        for key in axis.keys:
+            if key in self.keys:
+                raise InputError(f"{origin}: {key}: is varied twice")
         self.axes.append(axis)
 
     def add(self, names: str, node: Node) -> None:
-        """One entry of `sweep:`, or one `--vary`."""
+        """Add one entry of `sweep:`, or one `--vary`."""
         keys = tuple(name.strip() for name in names.split(","))
         for key in keys:
             if key not in KEYS:
@@ -140,14 +144,15 @@ class Sweep:
             if fixed.isdisjoint(axis.keys):
                 axes.append(axis)
             elif rest := tuple(key for key in axis.keys if key not in fixed):
-                steps = {
-                    repr([s[k].plain() for k in rest]): {k: s[k] for k in rest} for s in axis.steps
-                }
-                axes.append(Axis(rest, list(steps.values())))
+                distinct = {}  # steps that differed only in the fixed keys become one
+                for step in axis.steps:
+                    values = [step[key].plain() for key in rest]
+                    distinct[repr(values)] = {key: step[key] for key in rest}
+                axes.append(Axis(rest, list(distinct.values())))
         self.axes = axes
 
     def replace_axes(self, other: "Sweep") -> None:
-        """`other`'s axes come in, and the axes that share a key with them go."""
+        """Add the axes of `other`, and remove those that share a key with them."""
         kept = []
         for axis in self.axes:
             rest = [key for key in axis.keys if key not in other.keys]
@@ -157,9 +162,8 @@ class Sweep:
                 logger.warning(
                     f"--vary replaces an axis, so {', '.join(rest)} is no longer varied."
                 )
-        self.links = {
-            k: link for k, link in self.links.items() if k not in other.keys
-        } | other.links
+        kept_links = {key: link for key, link in self.links.items() if key not in other.keys}
+        self.links = kept_links | other.links
         self.axes = kept + other.axes
 
     def points(self) -> Iterator[tuple[str | None, Values, dict[str, str]]]:

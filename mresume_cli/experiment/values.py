@@ -24,7 +24,7 @@ def _leaves(mapping: dict[str, Node], prefix: str = "") -> Iterator[tuple[str, N
 
 
 def flatten(mapping: dict[str, Node], problems: list[str]) -> Values:
-    """Keys may be nested or dotted."""
+    """The values of a mapping whose keys may be nested or dotted, under dotted keys."""
     values: Values = {}
     for key, node in _leaves(mapping):
         if key not in KEYS:
@@ -78,10 +78,11 @@ def without_rule(values: Values) -> Values:
 
 
 def overlay(earlier: Values, changes: Values) -> Values:
-    """`changes` win. Choosing another task, model or rule drops the keys only the old one has.
+    """The `earlier` values with `changes` laid over them.
 
-    Presets and bundled configs were written for the built-in classes. A plug-in takes their values
-    only for the fields that it inherits from one of those.
+    Choosing another task, model or rule drops the keys that only the old one has. Presets and
+    bundled configs were written for the built-in classes, so a plug-in takes their values only for
+    the fields that it inherits from one of those.
     """
     result = earlier | changes
     for section in CHOICES:

@@ -60,7 +60,10 @@ def _correlation(lines: list[Line], key: str, column: str, sign: int) -> tuple[f
 
 
 def _trend(number: str, column: str, sign: int, lines: list[Line]) -> Finding:
-    """A test that the paper's own rows fail cannot count against it."""
+    """Whether `column` rises (`sign` 1) or falls (-1) over the rows of the table `number`.
+
+    If the paper's own rows fail the test too, the claim is not comparable.
+    """
     (key,) = (table.key for table in TABLES if table.number == number)
     theirs = [line for (table, _), line in published_rows().items() if table == number]
     rho, p = _correlation(lines, key, column, sign)
@@ -174,17 +177,22 @@ CLAIMS_WITHOUT_TABLES: Claims = {
 
 
 def verdict(outcomes: Sequence[bool | None]) -> str:
-    """From the outcome on each seed, of which a preview has none."""
-    if len(outcomes) < 2:
-        return _VERDICTS[outcomes[0]] if outcomes else "preview"
+    """The verdict in words, from the outcome on each seed. A preview has no outcomes."""
+    if not outcomes:
+        return "preview"
+    if len(outcomes) == 1:
+        return _VERDICTS[outcomes[0]]
     parts = [f"{word} on {n}" for key, word in _VERDICTS.items() if (n := outcomes.count(key))]
     return f"{', '.join(parts)} of {len(outcomes)} seeds"
 
 
 def findings(claims: Claims, runs: Runs) -> Iterator[tuple[str, list[bool | None], Finding]]:
     """Each claim, whether it holds on each seed, and its figures over all of them."""
-    for config, run in ((config, runs[config]) for config in claims if config in runs):
-        for text, check in claims[config].items():
+    for config, checks in claims.items():
+        if config not in runs:
+            continue
+        run = runs[config]
+        for text, check in checks.items():
             try:
                 outcomes = [check(lines).holds for lines in run.by_seed.values()]
             except LookupError:  # a run by an earlier release may lack the claim's rows

@@ -35,7 +35,7 @@ TABLES = (
 
 @cache
 def published_rows() -> dict[tuple[str, float], Line]:
-    """By table and swept value."""
+    """The paper's rows, by the number of their table and their swept value."""
     text = Path(__file__).with_name("published.csv").read_text(encoding="utf-8")
     lines = csv.DictReader(text.replace("accuracy_pct", "accuracy_mean").splitlines())
     return {

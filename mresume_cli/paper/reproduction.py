@@ -30,8 +30,11 @@ def _load(name: str, seed: int, quick: bool) -> Experiment:
 
 
 def _report_folder(suite: str, quick: bool, seeds: list[int]) -> Path:
-    """A report on several seeds is not replaced by one that lacks any of them."""
-    folder = Path("results", *["quick"] * quick, SUITES[suite].home)
+    """Where the report goes without `--out`.
+
+    A report on several seeds is not replaced by one that lacks any of them.
+    """
+    folder = Path("results/quick" if quick else "results", SUITES[suite].home)
     held = {seed for run in held_runs([suite], folder).values() for seed in run.by_seed}
     if quick or len(held) < 2 or held <= set(map(str, seeds)):
         return folder
@@ -67,4 +70,5 @@ def reproduce(
         logger.info("Quick preview: too few trials for verdicts. Run without --quick for those.")
     if SUITES[suite].overview is overview:  # people get plain units, and programs the test as well
         return render(style, overview(runs, [*dict.fromkeys(TEST + PLAIN)]), overview(runs, PLAIN))
-    return render(style, table := SUITES[suite].overview(runs), table)
+    table = SUITES[suite].overview(runs)
+    return render(style, table, table)

@@ -13,7 +13,7 @@ MAX_Z = 2.58  # the same level, for one normal score
 
 
 def success_count(line: Line) -> int:
-    """Table 8's 95% of 50 trials is no whole count; halves round up."""
+    """The number of successful trials. Halves round up, as Table 8 has 95% of 50 trials."""
     return math.floor((line["success_pct"] or 0) * line["trials"] / 100 + 0.5)
 
 
@@ -24,7 +24,10 @@ def success_p(first: Line, second: Line, alternative: str = "two-sided") -> floa
 
 
 def success_z(first: Line, second: Line) -> float:
-    """After Anscombe's transform, a count out of n has the variance 1 / (4n + 2) at any rate."""
+    """The first success rate less the second, in standard errors.
+
+    After Anscombe's transform, a count out of n has the variance 1 / (4n + 2) at any rate.
+    """
     first_angle, second_angle = (
         math.asin(math.sqrt((success_count(line) + 3 / 8) / (line["trials"] + 3 / 4)))
         for line in (first, second)
@@ -34,13 +37,18 @@ def success_z(first: Line, second: Line) -> float:
 
 
 def iterations_z(first: Line, second: Line) -> float | None:
-    """Of the ratio of the means, so that a wide SEM cannot excuse a mean many times too large."""
+    """The log of the ratio of the mean iterations, in standard errors; None without two means.
+
+    It is the ratio that is tested, so that a wide SEM cannot excuse a mean many times too large.
+    """
     if min(success_count(first), success_count(second)) < 2:
         return None
     ratio = first["iterations_mean"] / second["iterations_mean"]
     spread = math.hypot(*(x["iterations_sem"] / x["iterations_mean"] for x in (first, second)))
-    if ratio == 1 or spread == 0:
-        return math.copysign(math.inf, ratio - 1) if ratio != 1 else 0.0
+    if ratio == 1:
+        return 0.0
+    if spread == 0:
+        return math.copysign(math.inf, ratio - 1)
     return math.log(ratio) / spread
 
 
@@ -61,11 +69,13 @@ class Scores(NamedTuple):
 
 def score(ours: Line, paper: Line) -> Scores:
     iterations = iterations_z(ours, paper)
-    return Scores(success_z(ours, paper), MAX_Z if iterations is None else iterations)
+    if iterations is None:  # too few trials succeeded to give a mean, so the row is not consistent
+        iterations = MAX_Z
+    return Scores(success_z(ours, paper), iterations)
 
 
 class Fit(NamedTuple):
-    """Of a table. Its rows must have independent seeds."""
+    """How well a table fits the paper's, by a chi-squared test. Its rows need independent seeds."""
 
     misfit: float
     rows: int

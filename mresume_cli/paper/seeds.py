@@ -58,13 +58,17 @@ Runs: TypeAlias = Mapping[str, Run]  # by place in the suite's folder
 
 def provenance(runs: Runs) -> str:
     first = next(iter(runs.values()))
-    flag = f"--seed{'s' * (len(first.by_seed) > 1)} {','.join(first.by_seed)}"
+    flag = "--seeds" if len(first.by_seed) > 1 else "--seed"
+    command = (
+        f"mresume reproduce --suite {first.manifest['suite']} {flag} {','.join(first.by_seed)}"
+    )
     code = dict.fromkeys(
         f"mresume {run.manifest['versions']['mresume']} (code {run.manifest['code'][:12]})"
         for run in runs.values()
     )
-    preview = any(run.manifest.get("preview") for run in runs.values())
-    warning = "**Quick preview: too few trials for verdicts.** " * preview
-    command = f"mresume reproduce --suite {first.manifest['suite']} {flag}" + " --quick" * preview
+    warning = ""
+    if any(run.manifest.get("preview") for run in runs.values()):
+        warning = "**Quick preview: too few trials for verdicts.** "
+        command += " --quick"
     legend = '"90% in 50 ± 4" is the share of successful trials, and their mean iterations ± SEM.'
     return f"{warning}Made by `{command}`, with {' and '.join(code)}.\n{legend}\n"

@@ -19,7 +19,8 @@ def _numbers(table: PaperTable, rows: list[Row]) -> Table:
     for row in rows:
         for n, (seed, ours) in enumerate(row.by_seed.items()):
             tests: list[object] = [None, None, "preview", None]
-            if scores := row.scores and row.scores[n]:
+            if row.scores:
+                scores = row.scores[n]
                 verdict = "consistent" if scores.consistent else "differs"
                 tests = [success_p(ours, row.paper), scores.iterations, verdict, scores.success]
             figures = [side[column] for side in (ours, row.paper) for column in _COLUMNS]

@@ -21,21 +21,27 @@ GOALS = {
 
 def tuned_overview(runs: Runs) -> Table:
     rows = []
-    for place in (place for place in GOALS if place in runs):
-        task, best_row, success, iterations, accuracy = GOALS[place]
+    for place, (task, best_row, success, iterations, accuracy) in GOALS.items():
+        if place not in runs:
+            continue
         (ours,), paper = runs[place].pooled, published_rows()[best_row]
         theirs, result = f"{paper['success_pct']:g}% in {paper['iterations_mean']:g}", outcome(ours)
-        goal, missed = f"{success}%", ["success"] * (ours["success_pct"] < success)
+        goal, missed = f"{success}%", []
+        if ours["success_pct"] < success:
+            missed.append("success")
         if iterations:
             goal += f" in {iterations}"
-            missed += ["iterations"] * ((ours["iterations_mean"] or 0) > iterations)
+            if (ours["iterations_mean"] or 0) > iterations:
+                missed.append("iterations")
         if accuracy:
             goal += f", test {accuracy}%"
             theirs += f", test {paper['test_accuracy_mean']:g}%"
             result += f", test {shown(ours, 'test_accuracy')}%"
-            missed += ["test accuracy"] * ((ours["test_accuracy_mean"] or 0) < accuracy)
+            if (ours["test_accuracy_mean"] or 0) < accuracy:
+                missed.append("test accuracy")
         verdict = f"missed: {', '.join(missed)}" if missed else "met"
-        verdict = "preview" if runs[place].manifest.get("preview") else verdict
+        if runs[place].manifest.get("preview"):
+            verdict = "preview"
         rows.append([task, theirs, goal, result, ours["trials"], verdict])
     return Table(["Task", "Paper's best", "Goal", "Tuned", "Trials", "Verdict"], rows)
 

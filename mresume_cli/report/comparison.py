@@ -72,7 +72,7 @@ def _measures(results: Results) -> list[Measure]:
 
 
 def _seed(results: Results, row: int) -> Any:
-    """Format 1 has no seeds of rows."""
+    """The seed of a row. In format 1 rows had none of their own."""
     return results.rows[row].get("seed", results.value(row, "seed"))
 
 
@@ -93,7 +93,7 @@ def _compare(results: Results, row: int, against: int, measure: Measure) -> Comp
 
 
 def comparisons(results: Results) -> list[Comparison]:
-    """One for each such pair of rows and each measure, with p corrected for all of them."""
+    """A comparison for each pair of rival rows and each measure, with p corrected for all."""
     if not (rivals := list(_rivals(results))):
         return []
     from mresume_cli.report.significance import holm
@@ -106,7 +106,7 @@ def comparisons(results: Results) -> list[Comparison]:
 
 
 def _rounded(value: float | None) -> float | None:
-    """The last digits would depend on SciPy's version."""
+    """Round to nine digits, as the later ones would depend on SciPy's version."""
     return None if value is None else float(f"{value:.9g}")
 
 
@@ -126,7 +126,7 @@ def comparison_table(results: Results, found: list[Comparison] | None = None) ->
 
 
 def _signed(value: float) -> str:
-    """Three digits, or all those before the point."""
+    """A number with its sign, to three digits or to all those before the point."""
     if value == 0:
         return "0"
     return f"{value:+.0f}" if abs(value) >= 100 else f"{value:+.3g}"

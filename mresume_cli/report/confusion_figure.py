@@ -12,7 +12,10 @@ _MAX_LABEL = 24  # characters
 
 
 def confusion_figure(answers: Answers) -> Plot:
-    """A cell's shade is its share of the row, so that a small class shows as well as a large."""
+    """The confusion matrix.
+
+    A cell's shade is its share of the row, so that a small class shows as well as a large one.
+    """
     table = confusion_table(answers.classes, answers.actual, answers.predicted)
     counts = np.array([row[1:] for row in table.rows])
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -81,7 +82,7 @@ class Plot(Figure):
             write_atomically(stem.with_name(f"{stem.name}.csv"), to_csv(*self.numbers))
 
     def _repr_png_(self) -> bytes:
-        """A notebook shows a plain `Figure` only once pyplot has started."""
+        """The picture for a notebook, which shows a plain `Figure` only once pyplot has started."""
         picture = io.BytesIO()
         self.savefig(picture, format="png")
         return picture.getvalue()
@@ -169,12 +170,12 @@ def add_legend(figure: Figure, marks: Sequence[Any], labels: Sequence[str]) -> N
     width, height = figure.get_size_inches()
     column = 0.8 + 0.075 * max(map(len, labels))  # inches
     columns = int(np.clip(width // column, 1, len(labels)))
-    figure.set_size_inches(width, height + 0.2 * -(-len(labels) // columns))
+    figure.set_size_inches(width, height + 0.2 * math.ceil(len(labels) / columns))
     figure.legend(marks, labels, loc="outside lower center", ncols=columns)
 
 
 def floats(values: Sequence[Any]) -> np.ndarray:
-    """None becomes NaN, which is not drawn."""
+    """The values as an array in which None is NaN, which is not drawn."""
     return np.array(values, float)
 
 

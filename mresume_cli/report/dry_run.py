@@ -8,7 +8,7 @@ import yaml
 
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.experiment.rows import Provenance
-from mresume_cli.experiment.schema import SECTIONS, flat_values, nested_values
+from mresume_cli.experiment.schema import SECTIONS, changed_values, flat_values, nested_values
 from mresume_cli.report.formats import to_json
 
 _WIDTH_OF_VALUES = 36
@@ -30,8 +30,7 @@ def _sources(values: dict[str, Any], provenance: Provenance) -> dict[str, str]:
 
 def _further_rows(experiment: Experiment, first: dict[str, Any]) -> Iterator[dict[str, Any]]:
     for point, provenance in zip(experiment.points[1:], experiment.provenance[1:], strict=True):
-        values = flat_values(point.config)
-        changes = {key: value for key, value in values.items() if first.get(key, ...) != value}
+        changes = changed_values(first, flat_values(point.config))
         sources = _sources(changes, provenance)
         yield {"preset": provenance.preset, "changes": changes, "sources": sources}
 

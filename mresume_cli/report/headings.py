@@ -88,7 +88,7 @@ def headings(keys: Sequence[str]) -> dict[str, str]:
 
 
 def value_text(value: Any) -> str:
-    """A swept null is a value, so people see it spelt out."""
+    """A swept value as text. Null is a value too, so it is spelt out."""
     return "null" if value is None else one_line(value)
 
 

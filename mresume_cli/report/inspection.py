@@ -33,10 +33,10 @@ def account_tables(inspection: Inspection) -> list[Table]:
     content = facts_of(inspection)
     classes, read_as = content.pop("classes"), content.pop("read_as")
     notes = [("left out", what) for what in content.pop("left_out") or ["nothing"]]
-    content["warnings"] = len(content["warnings"])  # they are on stderr
+    warnings = ("warnings", len(content.pop("warnings")))  # their texts are on stderr
     facts = [(key.replace("_ms", " [ms]").replace("_", " "), v) for key, v in content.items()]
     roles = [(role, _DELIMITER_NAMES.get(what, what)) for role, what in read_as.items()]
-    tables = [Table(["Item", "As read"], [*facts[:-1], *roles, *notes, facts[-1]])]
+    tables = [Table(["Item", "As read"], [*facts, *roles, *notes, warnings])]
     if classes:
         tables.append(Table(["Class", "Samples"], [*classes.items()]))
     return tables
@@ -51,9 +51,13 @@ def render_account(inspection: Inspection, style: str) -> str:
 def _points(
     data: FeatureTable | SpikeSet, samples: list[int]
 ) -> list[tuple[np.ndarray, np.ndarray]]:
-    """A feature's place in its range stands for its spike, as in the latency code."""
+    """The x and y of each mark of each sample.
+
+    A feature's place in its range stands for its spike, as in the latency code.
+    """
     if isinstance(data, SpikeSet):
         return [(data.inputs[n].times, data.inputs[n].neurons) for n in samples]
+    # All are halved, so that a range between huge values does not overflow.
     low, high = data.values.min(axis=0) / 2, data.values.max(axis=0) / 2
     places = (data.values[samples] / 2 - low) / np.where(high > low, high - low, 1)
     return [(row, np.arange(len(row))) for row in places]

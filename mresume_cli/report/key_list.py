@@ -30,7 +30,7 @@ _ABOUT_PRESETS = (
 
 
 def _by_section(keys: list[str]) -> Iterator[tuple[str, list[str]]]:
-    """The top level comes first, as the section with no name."""
+    """Each section with its keys. The top level comes first, as the section with no name."""
     for section in ("", *SECTIONS):
         if own := [key for key in keys if key.rpartition(".")[0] == section]:
             yield section, own

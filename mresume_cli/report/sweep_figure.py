@@ -89,7 +89,7 @@ def layout_of(results: Results) -> Layout | None:
 
 def _label_axis(axis: Axis, keys: Keys, places: list[tuple[str, ...]]) -> None:
     """A tick for each place, or for as many as there is room for."""
-    every = -(-len(places) // _MAX_TICKS)
+    every = math.ceil(len(places) / _MAX_TICKS)
     short = short_labels([", ".join(place) for place in places])
     labels = [textwrap.fill(text, _LABEL_WIDTH) for text in short[::every]]
     crowded = isinstance(axis, XAxis) and sum(min(len(text), _LABEL_WIDTH) for text in labels) > 45
@@ -120,7 +120,7 @@ def _error_bars(lines: list[Line], panel: _Panel) -> np.ndarray:
 
 
 def _draw_lines(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel) -> None:
-    """Points are joined along a number. Along anything else they stand side by side."""
+    """Draw one panel. Points are joined if the axis is a number, and else stand side by side."""
     numeric, key = _is_numeric(lines, layout.across), layout.across[0]
     places, series = _places(lines, layout.across), _places(lines, layout.others)
     for number, style in enumerate(line_styles(len(series))):
@@ -187,7 +187,10 @@ def _draw_heat_map(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel)
 
 
 def _bounds(results: Results, measure: Measure) -> tuple[float, float]:
-    """What a measure cannot pass. A plug-in's may pass anything, so the trials must agree."""
+    """The lowest and highest value that a measure can have.
+
+    They are guessed from its name, so they hold only if no trial lies beyond them.
+    """
     values = [record[measure.name] for record in results.records if measure.name in record]
     highest = math.inf
     if "%" in measure.heading:
@@ -219,7 +222,7 @@ def sweep_figure(results: Results, layout: Layout) -> Plot:
     panels = _panels(results, with_bars=not layout.heat_map)
     draw = _draw_heat_map if layout.heat_map else _draw_lines
     columns, panel_width = (2, 4.5) if len(panels) <= 4 else (3, 3.8)
-    rows = -(-len(panels) // columns)
+    rows = math.ceil(len(panels) / columns)
     size = columns * panel_width, 0.6 + 3 * rows
     with plotting(size, title=results.manifest["name"]) as figure:
         for place, panel in enumerate(panels, start=1):

@@ -63,7 +63,7 @@ def run_batch(batch: Batch) -> Finished:
 
 
 def pack(batch: Batch) -> bytes:
-    """For another process, which must import the plug-ins before it can read the batch.
+    """The batch as bytes for another process, behind the plug-ins that it must import first.
 
     A class that cannot be imported, such as one from a notebook, travels whole.
     """
@@ -104,7 +104,7 @@ class Batcher:
 
     def note(self, finished: Finished) -> None:
         self._done.update(map(key_of, finished.records))
-        # Slow to fall, as one trial that fails takes as long as hundreds that converge.
+        # The estimate falls slowly, as one failing trial takes as long as hundreds that converge.
         latest = finished.seconds / len(finished.records)
         self._seconds_per_trial = max(latest, 0.9 * self._seconds_per_trial + 0.1 * latest, 1e-6)
         fitting = int(_SECONDS_PER_BATCH / self._seconds_per_trial)

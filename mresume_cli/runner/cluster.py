@@ -24,7 +24,11 @@ _BATCHES_PER_THREAD = 3
 
 
 def _remote_function() -> Callable[[str, bytes | None], Any]:
-    # Nested, so that it is sent as code and runs even where mresume is absent or different.
+    """The function that a worker runs: it checks the worker's mresume, and then runs any batch.
+
+    It is nested, so that Dask sends its code, and it runs where mresume is absent or different.
+    """
+
     def run_if_same(expected: str, batch: bytes | None) -> Any:
         try:
             from mresume_cli import __version__ as version
@@ -45,7 +49,10 @@ def _remote_function() -> Callable[[str, bytes | None], Any]:
 
 
 def _silence_dask() -> None:
-    """It logs tracebacks of faults that we report in a line, and sets levels on child loggers."""
+    """Turn off Dask's loggers, which print tracebacks of faults that we report in one line.
+
+    Dask sets levels on child loggers, so those are turned off too.
+    """
     for name in ("distributed", "tornado", "asyncio", *logging.root.manager.loggerDict):
         if name.split(".")[0] in ("distributed", "tornado", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
@@ -85,7 +92,10 @@ def _unpack(answer: Any, worker: str, expected: str) -> Any:
 
 
 def _check_pythons(client: Any) -> None:
-    """Dask itself is asked, as the code that we send would crash another Python."""
+    """Refuse a cluster that has another version of Python.
+
+    Dask itself is asked, as the code that we send would crash another Python.
+    """
     found, ours = client.get_versions(), platform.python_version()
     machines = {f"worker {name}": versions for name, versions in found["workers"].items()}
     for name, versions in (machines | {"the scheduler": found["scheduler"]}).items():
@@ -131,7 +141,7 @@ def _gather(client: Any, batches: Iterable[Batch]) -> Generator[Finished, None, 
 
 
 def run_on_cluster(batches: Iterable[Batch], address: str) -> Generator[Finished, None, None]:
-    """The scheduler gives a dead worker's batches to the others."""
+    """Yield the batches as they finish. The scheduler gives a dead worker's to the others."""
     client = _connect(address)
     from distributed import KilledWorker
 

@@ -42,12 +42,16 @@ def _stored_values(held: Manifest, row: int) -> dict[str, Any]:
 
 
 def stored_defaults(folder: Path | None) -> list[dict[str, Any]]:
-    """Each row's values, if other code began the folder: its defaults may have differed."""
+    """The values of each row of a folder that other code began, whose defaults may have differed.
+
+    The list is empty for any other folder.
+    """
     if not folder or not (folder / MANIFEST).is_file():
         return []
     held = read_manifest(folder)
-    rows = range(len(held["rows"])) if held["begun_by"] != code_digest() else ()
-    stored = (_stored_values(held, row) for row in rows)
+    if held["begun_by"] == code_digest():
+        return []
+    stored = (_stored_values(held, row) for row in range(len(held["rows"])))
     return [values | {"name": held["name"]} for values in takewhile(bool, stored)]
 
 
@@ -91,7 +95,8 @@ def _check_repeats(folder: Path, experiment: Experiment, records: list[Record]) 
     """Run trials of each row again: the code has changed, and should have changed nothing."""
     repeated: Counter[int] = Counter()
     for record in records:
-        _, config, seed = experiment.points[row := record["row"]]
+        row = record["row"]
+        _, config, seed = experiment.points[row]
         repeated[row] += 1
         if repeated[row] > (_REPEATS_ON_DATA if config.task.data() else 1):
             continue

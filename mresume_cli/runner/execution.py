@@ -53,7 +53,8 @@ def _back_end(
 def _missing_trials(
     experiment: Experiment, records: list[Record], jobs: int | None, scheduler: str | None
 ) -> Generator[Finished, None, None]:
-    done = {key for key in map(key_of, records) if key[1] < experiment.points[key[0]].config.trials}
+    wanted = [point.config.trials for point in experiment.points]
+    done = {(row, trial) for row, trial in map(key_of, records) if trial < wanted[row]}
     total = experiment.total_trials
     if done:
         logger.info(f"Reusing {len(done):,} of {total:,} trials.")

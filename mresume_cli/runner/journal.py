@@ -37,9 +37,11 @@ def _parse(body: bytes, place: str, manifest: Manifest) -> Saved:
 
 
 def read_journal(path: Path, manifest: Manifest) -> JournalContent:
-    """A line that a crash cut short is skipped, and its trial runs again."""
+    """The trials in a journal. A line that a crash cut short is skipped, and runs again."""
+    if not path.exists():
+        return JournalContent([], [], set(), [])
     saved, damaged = [], []
-    for number, line in enumerate(path.read_bytes().split(b"\n") if path.exists() else [], start=1):
+    for number, line in enumerate(path.read_bytes().split(b"\n"), start=1):
         checksum, _, body = line.rstrip(b"\r").partition(b" ")
         if body and checksum == b"%08x" % zlib.crc32(body):
             saved.append(_parse(body, f"{path}:{number}", manifest))
@@ -54,7 +56,8 @@ class Journal:
         self._path, self._stamp, self._synced = path, {"run": fingerprint}, time.monotonic()
         with writing(path):
             self._file = path.open("ab+", buffering=0)
-            if self._file.seek(0, os.SEEK_END):
+            # A crash may have cut the last line short. New lines must not be joined to it.
+            if self._file.seek(0, os.SEEK_END) > 0:
                 self._file.seek(-1, os.SEEK_END)
                 if self._file.read(1) != b"\n":
                     self._file.write(b"\n")

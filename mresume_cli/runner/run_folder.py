@@ -32,7 +32,7 @@ def default_folder(experiment: Experiment) -> Path:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """The system releases the lock when its holder dies, however it dies."""
+    """Create the folder and hold its lock, which the system releases however we die."""
     with writing(folder):
         try:
             folder.mkdir(parents=True, exist_ok=True)

@@ -25,7 +25,7 @@ def _check_header(place: str, header: list[str], columns: list[str]) -> None:
 
 
 def _check_swept(saved: Saved, cells: dict[str, str], manifest: Manifest) -> None:
-    """Numbers only, as a spreadsheet respells the rest."""
+    """Refuse a line whose swept numbers are not its row's. A spreadsheet respells other values."""
     row = saved.record["row"]
     for key, value in manifest["rows"][row]["swept"].items():
         if type(value) in (int, float):

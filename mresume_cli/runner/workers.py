@@ -23,7 +23,10 @@ _RESTARTS = 3  # in a row, with no trial finished between them
 
 
 def allotted_cpus() -> int:
-    """joblib honours affinity and cgroups; some Slurm sites state the allotment in neither."""
+    """The number of cores that this process may use.
+
+    joblib honours affinity and cgroups, but some Slurm sites state the allotment in neither.
+    """
     slurm = os.environ.get("SLURM_CPUS_PER_TASK", "")
     cpus: int = joblib.cpu_count()
     return max(1, min(cpus, int(slurm))) if slurm.isdecimal() else cpus
@@ -49,7 +52,7 @@ def _serve(lifeline: Any) -> None:
 
 @contextmanager
 def _deferring_ctrl_c() -> Iterator[None]:
-    """Processes started meanwhile inherit the block, and so cannot be interrupted mid-import."""
+    """Hold back Ctrl-C, so that workers which start meanwhile are not interrupted in an import."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -83,7 +86,10 @@ def _in_one_pool(batches: Iterable[Batch], jobs: int) -> Generator[Finished, Non
 
 
 def run_in_workers(batches: Iterable[Batch], jobs: int) -> Generator[Finished, None, None]:
-    """`batches` is iterated again after a worker dies, and must then give what is still missing."""
+    """Yield the batches as local workers finish them.
+
+    `batches` is iterated again after a worker dies, and must then give what is still missing.
+    """
     deaths = 0
     while True:
         workers = _in_one_pool(batches, jobs)

@@ -15,7 +15,10 @@ _SATURATED_SHARE = 0.7  # of the spikes that it could fire, once its input has b
 
 
 def _steps_above_threshold(network: Network, weights: np.ndarray, given: list[np.ndarray]) -> int:
-    """Counted with `firing="above"`, as a saturated neuron seldom crosses its threshold."""
+    """How many spikes a layer would fire if it fired whenever it was above threshold.
+
+    Its real spikes would not show saturation, as a saturated neuron seldom crosses its threshold.
+    """
     fired = 0
     for first in range(0, weights.shape[2], _PROBED_AT_ONCE):
         probe = Network(

@@ -55,11 +55,11 @@ class Stage(BaseModel):
         return [reading | {key: v} for key, values in self.switches.items() for v in values]
 
     def settings(self, reading: Reading) -> Reading:
-        """Every open choice is set, so that what the bundled configs chose plays no part."""
+        """The keys to set for a reading: every open choice, so the bundled configs choose none."""
         return _SEARCH["base"] | self.fixed | reading
 
     def rows(self, reading: Reading) -> list[tuple[PaperTable, Point]]:
-        """In an order that mixes the tables and their ends, so that a misfit shows early."""
+        """The rows to score, in an order that mixes the tables, so that a misfit shows early."""
         sets = [f"{key}={json.dumps(value)}" for key, value in self.settings(reading).items()]
         rows = [
             (table, point)
@@ -107,13 +107,18 @@ def score_reading(stage: Stage, reading: Reading, best: float) -> Tried:
         tried.misfits[table.number] += score(ours, paper).misfit
         outcome = f"{ours['success_pct']:g}/{ours['iterations_mean'] or 0:.3g}"
         tried.outcomes.append(f"{table.number}@{value:g}={outcome}")
-        if sum(tried.misfits.values()) > stage.slack + 1.15 * best * (done / len(rows)) ** 0.8:
+        # The best reading's misfit over as many rows, with more room the fewer they are.
+        allowed = stage.slack + 1.15 * best * (done / len(rows)) ** 0.8
+        if sum(tried.misfits.values()) > allowed:
             break
     return tried
 
 
 def walk(stage: Stage, jobs: int) -> Iterator[Tried]:
-    """Two readings are scored at a time against the same best, whatever `jobs` is."""
+    """Yield each reading as it is scored.
+
+    Two are scored at a time against the same best, so that the result does not depend on `jobs`.
+    """
     tried: list[Tried] = []
     expanded: list[Reading] = []
     waiting = stage.first_readings()

@@ -25,7 +25,7 @@ from mresume_cli.engine.compiled.processor import CPU, FEATURES, TRIPLE, WIDE
 logger = logging.getLogger("mresume")
 
 _CHECKSUM_BYTES = 32
-_LOCK_SECONDS = 300  # its holder may be suspended
+_LOCK_SECONDS = 300  # the longest wait for another process to compile, as it may be suspended
 
 
 def source_digest(*folders: Path) -> str:
@@ -48,12 +48,13 @@ def is_plugin_code(definition: Any) -> bool:
 
 
 def _used_by(value: Any) -> list[Any]:
+    """The code and the values that `value` refers to directly."""
     if hasattr(value, "py_func"):  # a kernel
         return [value.py_func]
     if not inspect.isfunction(value):
         return list(value) if isinstance(value, tuple) else []
     used = [cell.cell_contents for cell in value.__closure__ or ()]
-    if not is_plugin_code(value):  # our own source names the cache's folder
+    if not is_plugin_code(value):  # an edit to the engine gives the cache a new folder anyway
         return used
     codes, scopes = [value.__code__], [value.__globals__]
     for code in codes:
@@ -61,7 +62,8 @@ def _used_by(value: Any) -> list[Any]:
         used += [code.co_code, code.co_names, code.co_consts]
     names = [name for code in codes for name in code.co_names]
     for scope in scopes:  # the globals, and the modules among them
-        used += (found := [scope[name] for name in names if name in scope])
+        found = [scope[name] for name in names if name in scope]
+        used += found
         scopes += [vars(m) for m in filter(inspect.ismodule, found) if vars(m) not in scopes]
     return [*used, value.__defaults__]
 
@@ -85,12 +87,15 @@ def _described(value: Any) -> Any:
 
 
 def description_of(used: list[Any]) -> str:
-    """Each value with those that it uses, as `used` lists a value only once, under any names."""
+    """A text that describes the values of `all_used`.
+
+    That list has a value only once, so each is described together with those that it refers to.
+    """
     return repr([(_described(value), [*map(_described, _used_by(value))]) for value in used])
 
 
 def _text_of_file(function: types.FunctionType) -> str:
-    """Empty if there is none, as in a notebook."""
+    """The text of the file that defines `function`; empty if there is none, as in a notebook."""
     scope = function.__globals__
     with suppress(AttributeError, ImportError, KeyError, OSError):
         return scope["__loader__"].get_source(scope["__name__"]) or ""
@@ -98,7 +103,7 @@ def _text_of_file(function: types.FunctionType) -> str:
 
 
 def digest_of(used: list[Any]) -> str:
-    """It changes with any edit to a plug-in's file, or to a value that its code takes elsewhere."""
+    """A hash that changes with any edit to a plug-in's file, or to a value that its code uses."""
     functions = filter(is_plugin_code, filter(inspect.isfunction, used))
     texts = sorted(set(map(_text_of_file, functions)))
     return hashlib.sha256(repr([description_of(used), texts]).encode()).hexdigest()[:16]
@@ -118,7 +123,7 @@ def file_for(kernel: str, signature: object) -> Path:
 
 
 def read(path: Path) -> tuple[object, ...] | None:
-    """None if the file is missing or damaged."""
+    """What `write` saved, or None if the file is missing or damaged."""
     with suppress(OSError):
         content = path.read_bytes()
         if hashlib.sha256(content[_CHECKSUM_BYTES:]).digest() == content[:_CHECKSUM_BYTES]:
@@ -127,7 +132,7 @@ def read(path: Path) -> tuple[object, ...] | None:
 
 
 def write(path: Path, content: bytes) -> None:
-    """A reader that finds it half written sees a wrong checksum, and waits for the lock."""
+    """Save `content` behind its checksum, by which a reader knows a file that is half written."""
     try:
         path.write_bytes(hashlib.sha256(content).digest() + content)
     except OSError as error:
@@ -139,7 +144,10 @@ def write(path: Path, content: bytes) -> None:
 
 @contextmanager
 def one_writer(path: Path) -> Iterator[None]:
-    """Without a lock, as on some network disks, launches merely compile side by side."""
+    """Let one process at a time compile the kernel for `path`.
+
+    Where no lock can be had, as on some network disks, processes merely compile side by side.
+    """
     from filelock import FileLock
 
     with ExitStack() as stack:

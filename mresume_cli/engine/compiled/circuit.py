@@ -8,6 +8,7 @@ neuron and then of time. In a hidden layer only each neuron's own spikes are in 
 follows the processor's block width, so a sum over them must first `sort_layer`.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from mresume_cli.engine.compiled.lanes import aligned_zeros
 from mresume_cli.engine.compiled.processor import NARROW, WIDE
 
 STEP, NEURON = 0, 1  # the columns of a spike array
+_EVERY_LANE = -1  # an integer with all its bits set
 
 
 class Wiring(NamedTuple):
@@ -49,13 +51,15 @@ class Circuit(NamedTuple):
     packed_spikes: np.ndarray  # the same memory, a spike in one number: step + (neuron << 32)
     first_spike: np.ndarray
     spike_count: np.ndarray
-    drive: np.ndarray  # the rest is working space of the forward pass
-    arrivals: np.ndarray
-    arrival_counts: np.ndarray
-    arrival_starts: np.ndarray
-    firings: np.ndarray
-    odd_before: np.ndarray
-    unsorted: np.ndarray  # and this, of sorting
+    # Working space of the forward pass
+    drive: np.ndarray  # [step, lane]: the summed weight that arrives at a narrow block
+    arrivals: np.ndarray  # the rows of weights that arrive at a wide block, in order of time
+    arrival_counts: np.ndarray  # [step]: how many those are
+    arrival_starts: np.ndarray  # [step]: where they start in `arrivals`
+    firings: np.ndarray  # each step at which a block fired, above one bit for each of its neurons
+    odd_before: np.ndarray  # [step]: which neurons had an odd spike count a refractory period ago
+    # Working space of sorting
+    unsorted: np.ndarray
     tally: np.ndarray
 
 
@@ -65,11 +69,17 @@ def _starts(lengths: Sequence[int]) -> np.ndarray:
 
 def _blocks(size: int) -> tuple[int, int]:
     """How many of a layer's neurons go into wide blocks, and the length of its rows of weights."""
-    whole, rest = divmod(size, WIDE)
-    wide = WIDE * (whole + (rest > WIDE // 4)) if size > NARROW else 0
-    lines = -(-(wide + -(-max(size - wide, 0) // NARROW) * NARROW) // NARROW)
+    if size <= NARROW:
+        return 0, NARROW
+    wide_blocks, rest = divmod(size, WIDE)
+    if rest > WIDE // 4:  # enough to be worth a wide block that is partly empty
+        wide_blocks, rest = wide_blocks + 1, 0
+    wide = wide_blocks * WIDE
+    cache_lines = math.ceil(wide / NARROW) + math.ceil(rest / NARROW)
     # With a multiple of 4 cache lines in a row, a block's rows would compete for a few cache sets.
-    return wide, (lines + (lines > 4 and lines % 4 == 0)) * NARROW
+    if cache_lines > 4 and cache_lines % 4 == 0:
+        cache_lines += 1
+    return wide, cache_lines * NARROW
 
 
 def build_circuit(wiring: Wiring, input_spikes: int) -> Circuit:
@@ -80,9 +90,11 @@ def build_circuit(wiring: Wiring, input_spikes: int) -> Circuit:
     layers = range(1, len(size))
     first_weight = _starts([0, *(size[n - 1] * len(delays) * stride[n] for n in layers)])
     # One spare place in each layer, which recording may write to without counting it.
-    room = [input_spikes, *(size[n] * -(-steps // refractory) + 1 for n in layers)]
-    into_wide = [room[n - 1] for n in layers if wide[n]]
-    horizon, spikes = steps + int(delays.max()), np.empty((sum(room), 2), np.int32)
+    room = [input_spikes, *(size[n] * math.ceil(steps / refractory) + 1 for n in layers)]
+    spikes = np.empty((sum(room), 2), np.int32)
+    horizon = steps + int(delays.max())  # no spike arrives later
+    most_arrivals = max((room[n - 1] for n in layers if wide[n]), default=0) * len(delays)
+    padding = 2 * horizon + 3  # the rows of zeros that the forward pass lists among the arrivals
     return Circuit(
         weights=aligned_zeros(first_weight[-1] + max(stride[1:])),
         size=np.array(size, np.int64),
@@ -94,14 +106,14 @@ def build_circuit(wiring: Wiring, input_spikes: int) -> Circuit:
         dt=wiring.dt,
         steps=steps,
         refractory=refractory,
-        must_cross=-int(wiring.must_cross),
+        must_cross=_EVERY_LANE if wiring.must_cross else 0,
         spike_lag=wiring.spike_lag,
         spikes=spikes,
         packed_spikes=spikes.view(np.int64).ravel(),
         first_spike=_starts(room),
         spike_count=np.zeros(len(size), np.int64),
         drive=aligned_zeros(steps * NARROW),
-        arrivals=np.empty(max(into_wide, default=0) * len(delays) + 2 * horizon + 3, np.int32),
+        arrivals=np.empty(most_arrivals + padding, np.int32),
         arrival_counts=np.zeros(horizon, np.int32),
         arrival_starts=np.empty(horizon, np.int64),
         firings=np.empty(steps + 1, np.int64),
@@ -142,7 +154,10 @@ def first_spike_of(spikes: np.ndarray, neuron: int) -> int:
     low, high = 0, len(spikes)
     while low < high:
         middle = (low + high) // 2
-        low, high = (middle + 1, high) if spikes[middle, NEURON] < neuron else (low, middle)
+        if spikes[middle, NEURON] < neuron:
+            low = middle + 1
+        else:
+            high = middle
     return low
 
 

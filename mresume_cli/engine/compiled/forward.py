@@ -2,8 +2,11 @@
 
 Wide and narrow blocks differ only in how spikes reach them: a wide block gathers each step's
 weights in registers, and a narrow one, which would spend its time on those branches, reads them
-from a timeline. Both add them in the same order. Inner loops cast indices to `uint64` to spare
-Numba's check for negative ones.
+from a timeline. Both add them in the same order.
+
+Two habits of the inner loops are there for speed. They cast indices to `uint64`, which spares
+Numba's check for negative ones. And where the processor could not predict an `if`, they write an
+entry in any case, and count it only if it is real: `count += uint64(fired != 0)`.
 """
 
 from typing import Any
@@ -36,12 +39,15 @@ from mresume_cli.engine.compiled.lanes import (
 from mresume_cli.engine.compiled.processor import NARROW, WIDE
 from mresume_cli.engine.neurons.compiling import advance, at_rest, may_yet_fire, potential, reset
 
-# With a bit for each neuron: which were above threshold a step ago, and which have fired an odd
-# number of times. Then how many entries of `net.firings` are filled.
+# What a block carries from step to step besides its state, as (was_above, odd, firings):
+#   was_above   a bit for each neuron that was above threshold a step ago
+#   odd         a bit for each neuron that has fired an odd number of times
+#   firings     how many entries of `net.firings` are filled
 History = tuple[Any, Any, Any]
 
 _LANES = max(WIDE, NARROW)  # with SSE2, the narrow block is the wider
-_ONE, _TWO = uint64(1), uint64(2)
+_ZERO, _ONE, _TWO = uint64(0), uint64(1), uint64(2)
+_STEPS_BETWEEN_CHECKS = 12
 _BUSY = 0.05  # spikes of a block in a step, beyond which asking whether it fired costs too much
 
 
@@ -60,7 +66,7 @@ def _fire(
     was_above, odd, firings = history
     finish(state)
     is_above = bits(above)
-    if is_above | busy:
+    if is_above | busy:  # a busy block always enters, as this branch would often be mispredicted
         # A neuron fires at most once in a refractory period, so its parity tells whether it did.
         barred = (odd ^ net.odd_before[uint64(step)]) | (was_above & net.must_cross)
         fired = is_above & ~barred
@@ -77,8 +83,11 @@ def _fire(
 
 @inline
 def _next_check(net: Circuit, step: int, last_arrival: int) -> int:
-    """When to ask again whether a block can still fire: it costs, and needs the input ended."""
-    stop = last_arrival + 1 if step <= last_arrival else step + 12
+    """The step at which to ask next whether a block can still fire.
+
+    Nothing can be said while input arrives, and asking at every later step would cost too much.
+    """
+    stop = last_arrival + 1 if step <= last_arrival else step + _STEPS_BETWEEN_CHECKS
     return stop if stop < net.steps else net.steps
 
 
@@ -86,8 +95,12 @@ def _next_check(net: Circuit, step: int, last_arrival: int) -> int:
 def _record(
     firings: np.ndarray, first: int, neurons: int, lag: int, steps: int, spikes: np.ndarray
 ) -> Any:
-    """Turn `firings`, each a step above a bit per lane, into packed `spikes`; count them."""
-    real_lanes = (1 << (_LANES if neurons - first > _LANES else neurons - first)) - 1
+    """Write the `firings` of the block from neuron `first` as packed `spikes`; return their number.
+
+    Each firing is a step, shifted above one bit for each lane.
+    """
+    width = _LANES if neurons - first > _LANES else neurons - first
+    real_lanes = (1 << width) - 1  # the others are padding
     count = uint64(0)
     for index in range(len(firings)):
         step = (firings[index] >> _LANES) + lag
@@ -103,7 +116,8 @@ def _record(
 
 
 @inline
-def _add_spikes(net: Circuit, layer: int, first: int, firings: int) -> None:
+def _add_spikes(net: Circuit, layer: int, first: int, history: History) -> None:
+    _, _, firings = history
     room = net.packed_spikes[net.first_spike[layer] + net.spike_count[layer] :]
     net.spike_count[layer] += _record(
         net.firings[:firings], first, net.size[layer], net.spike_lag, net.steps, room
@@ -132,8 +146,8 @@ def _run_narrow_block(
     net: Circuit, neuron: Any, layer: int, first: int, potentials: np.ndarray | None
 ) -> None:
     zeros = narrow_zeros()
-    earliest, latest = _scatter(net, layer, first)  # it is at rest until the earliest
-    if not neuron.stays_at_rest:
+    earliest, latest = _scatter(net, layer, first)
+    if not neuron.stays_at_rest:  # otherwise the steps before the first arrival are skipped
         earliest = 0
     if potentials is not None:
         earliest, latest = 0, net.steps
@@ -148,7 +162,7 @@ def _run_narrow_block(
                 store(potentials[step], net.first_neuron[layer] + first, potential(neuron, state))
             state, history = _fire(net, neuron, state, above, history, step, 0)
             step += 1
-    _add_spikes(net, layer, first, history[-1])
+    _add_spikes(net, layer, first, history)
 
 
 @inline
@@ -159,8 +173,9 @@ def _list_arrivals(net: Circuit, layer: int) -> int:
     step has two entries, if need be for a row of zeros, and any further ones are marked by `~`.
     """
     incoming, m, stride = spikes_of(net, layer - 1), len(net.delays), net.stride[layer]
-    rows, counts, starts, latest = net.arrivals, net.arrival_counts, net.arrival_starts, 0
-    zeros = net.first_weight[len(net.size)] - net.first_weight[layer]
+    rows, counts, starts = net.arrivals, net.arrival_counts, net.arrival_starts
+    zeros = net.first_weight[len(net.size)] - net.first_weight[layer]  # where that row starts
+    latest = 0
     for k in range(m):  # a counting sort, which leaves the counts at 0
         delay = net.delays[k]
         for spike in range(len(incoming)):
@@ -190,7 +205,8 @@ def _run_wide_block(
     state, history = at_rest(neuron, zeros), _no_history(net, 0)
     step, at = 0, uint64(0)
     while step < net.steps and (step <= latest or bits(may_yet_fire(neuron, state))):
-        stop, entries = _next_check(net, step, latest), _TWO * uint64(step <= latest)
+        stop = _next_check(net, step, latest)
+        entries = _TWO if step <= latest else _ZERO  # all later steps share one pair of zero rows
         while step < stop:
             arriving = load(weights, rows[at], zeros) + load(weights, rows[at + _ONE], zeros)
             at += entries
@@ -200,7 +216,7 @@ def _run_wide_block(
             state, above = advance(neuron, state, arriving)
             state, history = _fire(net, neuron, state, above, history, step, busy)
             step += 1
-    _add_spikes(net, layer, first, history[-1])
+    _add_spikes(net, layer, first, history)
 
 
 @kernel
@@ -220,7 +236,7 @@ def forward_pass(net: Circuit, neuron: Any) -> None:
 
 @inline
 def traced_pass(net: Circuit, neuron: Any, potentials: np.ndarray) -> None:
-    """The same, in narrow blocks alone, filling `potentials[step]`, a per-neuron array."""
+    """A forward pass that also fills `potentials[step]`, a per-neuron array, at every step."""
     for layer in range(1, len(net.size)):
         net.spike_count[layer] = 0
         for first in range(0, net.size[layer], NARROW):

@@ -1,4 +1,9 @@
-"""The decorators that compile kernels. All use of Numba's private parts is in this file."""
+"""The decorators that compile kernels.
+
+This file, `lanes.py` and `processor.py` use parts of `numba.core` that are not public, so a new
+version of Numba is allowed in `pyproject.toml` only after a test. `python -m benchmarks.compiler`
+measures what each change to Numba's way of compiling gains.
+"""
 
 import functools
 import inspect
@@ -34,8 +39,13 @@ if numba.config.DISABLE_JIT:
 # would otherwise cost more than the arithmetic of a small network.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
+# The hottest loop stays a function of its own, so that it has all the registers to itself.
+_NEVER_INLINED = ["_run_wide_block"]
+
 
 class _EntryPoint(CPUDispatcher):
+    """A kernel that Python calls. Its machine code is kept in our cache, not in Numba's."""
+
     announced = False
 
     def _load(self, path: Path, signature: Any) -> bool:
@@ -70,7 +80,7 @@ class _Whole(JITCodeLibrary):
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:
-            if "_run_wide_block" in function.name:  # the hottest loop keeps its own registers
+            if any(name in function.name for name in _NEVER_INLINED):
                 function.add_function_attribute("noinline")
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
@@ -86,6 +96,15 @@ class _Part(_Whole):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+def _cause_of(error: Exception) -> str:
+    """Numba's message on one line, without its colours, its stages and our generated names."""
+    noise = r"\x1b\[\d+m|Failed in nopython.*| of type \S+_[0-9a-f]{16}.*"
+    text = re.sub(noise, "", str(error))
+    for details in ("\nFile", "There are"):  # the source lines, and the candidate implementations
+        text = text.partition(details)[0]
+    return " ".join(text.split())
 
 
 class _WholeCompiler(compiler.Compiler):
@@ -107,15 +126,11 @@ class _PartCompiler(compiler.Compiler):
         except Exception as error:
             if isinstance(error, InputError) or not cache.is_plugin_code(function):
                 raise
-            line = getattr(getattr(error, "loc", None), "line", None)
-            text = re.sub(
-                r"\x1b\[\d+m|Failed in nopython.*| of type \S+_[0-9a-f]{16}.*", "", str(error)
-            )
-            cause = " ".join(text.split("\nFile")[0].split("There are")[0].split())
-            raise InputError(
-                f"{defined_at(function, line)}: cannot be compiled: {cause}"
-            ) from error
-        key = [None].copy  # Numba files a result under its entry point, which must be a built-in
+            place = defined_at(function, getattr(getattr(error, "loc", None), "line", None))
+            raise InputError(f"{place}: cannot be compiled: {_cause_of(error)}") from error
+        # Numba files a result under its entry point, which a part does not have. Any built-in
+        # function can stand in for one, and this makes a new one for each part.
+        key = [None].copy
         self.state.targetctx.insert_user_function(key, result.fndesc, [result.library])
         return result._replace(entry_point=key)
 
@@ -140,7 +155,7 @@ def inline(function: Callable[..., Any]) -> Any:
 
 
 def view(function: Callable[..., Any]) -> Any:
-    """For a kernel that returns a slice of an array, which Numba allows only if it inlines it."""
+    """Compile a kernel that returns a slice of an array. Numba allows that only when inlining."""
     return numba.njit(inline="always", **_INTERNAL)(function)
 
 

@@ -29,7 +29,8 @@ _INDEX, _WORD = ir.IntType(32), ir.IntType(64)
 def aligned_zeros(size: int) -> np.ndarray:
     """Zeros that start on a cache line, so that no vector straddles two."""
     spare = np.zeros(size + NARROW)
-    first = -spare.ctypes.data % 64 // 8
+    bytes_to_next_line = -spare.ctypes.data % (NARROW * spare.itemsize)
+    first = bytes_to_next_line // spare.itemsize
     return spare[first : first + size]
 
 
@@ -193,6 +194,31 @@ def filled(like: Lanes, value: float) -> Lanes:
 type_callable(filled)(lambda context: lambda like, value: like)
 lower_builtin(filled, _LanesType, types.Float)(_lane_by_lane(lambda builder, like, value: value))
 lower_builtin(filled, types.Float, types.Float)(lambda context, builder, _, arguments: arguments[1])
+
+
+@_returns(lambda like, numbers: types.UniTuple(like, len(numbers)))
+def filled_each(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """`filled` for each of a tuple of floats."""
+    parts = signature.args[0].parts
+    blocks = [
+        cgutils.pack_array(builder, [_broadcast(builder, number)] * parts)
+        for number in cgutils.unpack_tuple(builder, arguments[1])
+    ]
+    return cgutils.pack_array(builder, blocks)
+
+
+@_returns(lambda like: _MaskType(like.parts))
+def nowhere(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    """A mask that is false in each lane of a block as wide as `like`."""
+    return ir.ArrayType(_FLAGS, signature.return_type.parts)(None)
+
+
+@intrinsic
+def is_nan(_: Any, lanes: Any) -> Any:
+    def emit(builder: Any, vector: Any) -> Any:
+        return builder.fcmp_unordered("uno", vector, vector)
+
+    return _MaskType(lanes.parts)(lanes), _lane_by_lane(emit)
 
 
 def _zeros(width: int) -> Any:

@@ -21,14 +21,23 @@ TRIPLE, CPU, FEATURES = cpu_target.target_context.codegen().magic_tuple()
 
 
 def _vector() -> int:
-    """Ask LLVM which registers it would use, as a processor's name implies features too."""
+    """The number of doubles in a vector register.
+
+    LLVM is asked which registers it would use, as a processor's name implies features that
+    `FEATURES` does not list.
+    """
     machine = llvm.Target.from_triple(TRIPLE).create_target_machine(CPU, FEATURES)
     assembly = machine.emit_assembly(llvm.parse_assembly(_ADDITION))
-    return 8 if "zmm" in assembly else 4 if "ymm" in assembly else 2
+    if "zmm" in assembly:  # AVX-512
+        return 8
+    return 4 if "ymm" in assembly else 2
 
 
 def _wide() -> int:
-    """A neuron's three variables and its input should stay in registers, with a few to spare."""
+    """The number of neurons in a wide block.
+
+    Their three variables and their input should stay in registers, with a few to spare.
+    """
     if forced := os.environ.get("MRESUME_BLOCK_WIDTH"):
         if forced not in map(str, range(VECTOR, 33, VECTOR)):
             raise InputError(f"MRESUME_BLOCK_WIDTH must be a multiple of {VECTOR}, up to 32")

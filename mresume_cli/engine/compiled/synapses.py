@@ -1,4 +1,6 @@
-"""The operations that learning rules are written in. Only they know how weights lie in memory.
+"""The operations that learning rules are written in.
+
+With them a rule need not know how weights lie in memory, which `circuit.py` describes.
 
 `w[i, k, j]` is the weight from neuron i, through sub-connection k, to neuron j of `layer`. A spike
 of i at step t *arrives* at step t + d_k. Arrays are made by the first three functions:
@@ -223,7 +225,7 @@ def send_back(
 def weighted_arrivals(
     net: Circuit, layer: int, i: int, t_i: int, j: int, by_step: np.ndarray
 ) -> float:
-    """sum over k of w[i, k, j] * by_step[t_i + d_k]"""
+    """The sum over k of w[i, k, j] * by_step[t_i + d_k]"""
     result = 0.0
     for k in range(len(net.delays)):
         result += net.weights[_weight(net, layer, i, k, j)] * by_step[uint64(t_i + net.delays[k])]

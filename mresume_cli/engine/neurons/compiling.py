@@ -1,21 +1,33 @@
 """From a neuron model's methods to the kernels that the forward pass calls on a block of lanes."""
 
-import math
 from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
 from mresume_cli.engine.compiled.kernels import Constants, constants_of, hook, inline
-from mresume_cli.engine.compiled.lanes import Lanes, Mask, bits, each_lane, where, where_each
+from mresume_cli.engine.compiled.lanes import (
+    Lanes,
+    Mask,
+    bits,
+    each_lane,
+    filled_each,
+    is_nan,
+    where_each,
+)
 from mresume_cli.engine.settings import numbers_of
 from mresume_cli.errors import InputError, defined_at
 
-_HOOKS = advance, after_spike, potential, may_yet_fire = hook(), hook(), hook(), hook()
+advance = hook()
+after_spike = hook()
+potential = hook()
+may_yet_fire = hook()
+_HOOKS = (advance, after_spike, potential, may_yet_fire)
 
 
 @inline
-def at_rest(neuron: Any, zeros: Lanes) -> Any:
-    return where_each(zeros <= 0, neuron.resting_state, neuron.resting_state)
+def at_rest(neuron: Any, like: Lanes) -> Any:
+    """The resting state of a block as wide as `like`."""
+    return filled_each(like, neuron.resting_state)
 
 
 @inline
@@ -34,13 +46,14 @@ def _on_lanes(model: Any) -> tuple[Any, ...]:
 
     @inline
     def flat(neuron: Any, values: Any) -> Any:
+        """`advance` from one flat tuple to another, as `each_lane` needs it."""
         state, above = advance_one(neuron, values[:-1], values[-1])
         return (*state, above)
 
     def advance_each(neuron: Any, state: Any, arriving: Lanes) -> Any:
         values = each_lane(flat, neuron, (*state, arriving))
         for lanes in values:
-            if bits(where(lanes <= math.inf, 0, 1) > 0):
+            if bits(is_nan(lanes)):
                 raise InputError(not_a_number)
         return values[:-1], values[-1] > 0
 
@@ -66,6 +79,7 @@ def _check_shapes(model: Any, values: Any, rest: Any) -> None:
 
 
 def _shape(value: Any) -> Any:
+    """Whether `value` is a number; for a tuple, a list of the shapes of its items."""
     return [*map(_shape, value)] if isinstance(value, tuple) else hasattr(value, "__float__")
 
 

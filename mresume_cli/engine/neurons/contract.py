@@ -81,7 +81,8 @@ class NeuronModel(Settings):
         """The membrane potential, in the units of `threshold`."""
 
     def may_yet_fire(self, state: State) -> Any:
-        """False only if it cannot reach threshold without more input. That ends its simulation."""
+        """Whether it may reach threshold without more input. If not, its simulation ends."""
+        # Always true. A comparison gives a mask for a block of neurons, and a bool for one.
         return state[0] <= math.inf
 
     def psp(self, s: np.ndarray) -> np.ndarray:
@@ -93,7 +94,7 @@ class NeuronModel(Settings):
         return (self.psp(s) - self.psp(s - 1e-6)) / 1e-6
 
     def psp_peak_time(self) -> float:
-        """In ms, if known."""
+        """The time in ms from an arrival to the peak of `psp`; infinite if it is not known."""
         return math.inf
 
     def require_psp(self, user: str) -> None:

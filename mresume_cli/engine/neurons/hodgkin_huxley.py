@@ -12,7 +12,7 @@ import math
 from typing import Any, Literal
 
 from mresume_cli.engine.compiled.kernels import inline, kernel
-from mresume_cli.engine.compiled.lanes import Lanes, Mask, where
+from mresume_cli.engine.compiled.lanes import Lanes, Mask, nowhere, where
 from mresume_cli.engine.neurons.contract import NeuronModel, State
 from mresume_cli.engine.settings import setting
 from mresume_cli.errors import InputError
@@ -25,7 +25,7 @@ _MOST_SUB_STEPS = 10_000
 
 
 class HodgkinHuxley(NeuronModel):
-    """The potential rests near -65 mV.
+    """Hodgkin and Huxley's squid axon, whose potential rests near -65 mV.
 
     >>> Network([[[[1.0]]]], neuron=HodgkinHuxley(input_gain=8)).simulate([[0]])
     [[array([2.5])]]
@@ -55,7 +55,7 @@ class HodgkinHuxley(NeuronModel):
 
     def advance(self, state: State, arriving: Lanes) -> tuple[State, Mask]:
         current, v, m, h, n = state
-        crossed = v < v
+        crossed = nowhere(v)
         for _ in range(self.sub_steps):
             (a_m, b_m), (a_h, b_h), (a_n, b_n) = _rates(v)
             m = _relax(m, a_m, a_m + b_m, self.sub_step)

@@ -20,7 +20,7 @@ PEAK = 30.0
 
 
 class Izhikevich(NeuronModel):
-    """The defaults give a regular-spiking cell.
+    """Izhikevich's neuron. The defaults give a regular-spiking cell.
 
     >>> Network([[[[1.0]]]], neuron=Izhikevich(d=2)).simulate([[0]])
     [[array([4.7])]]
@@ -55,9 +55,11 @@ class Izhikevich(NeuronModel):
         current, v, u = state
         drive = 140 - u + self.input_gain * current
         dv, du = (0.04 * v + 5) * v + drive, self.a * (self.b * v - u)
-        stable = -62.5 - sqrt(62.5**2 - 25 * drive)  # NaN if there is none, and then never passed
+        # The lower root of dv/dt = 0. If there is none it is NaN, and the comparison is false.
+        stable = -62.5 - sqrt(62.5**2 - 25 * drive)
         stepped = v + self.dt * dv
-        v = where((v - stable) * (stepped - stable) < 0, stable, stepped)
+        overshoots = (v - stable) * (stepped - stable) < 0
+        v = where(overshoots, stable, stepped)
         current, above = current * self.current_decay + arriving, v >= PEAK
         return (current, where(above, PEAK, v), u + self.dt * du), above
 

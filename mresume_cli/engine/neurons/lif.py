@@ -18,7 +18,7 @@ from mresume_cli.engine.settings import setting
 
 
 class LIF(NeuronModel):
-    """The potential rests at 0.
+    """A leaky integrate-and-fire neuron, whose potential rests at 0.
 
     >>> Network([[[[1.0]]]], neuron=LIF(tau_m=20)).simulate([[0]])
     [[array([3.3])]]

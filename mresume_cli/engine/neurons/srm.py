@@ -54,7 +54,8 @@ class SRM(NeuronModel):
         return np.maximum(s, 0) / self.tau * exp(1 - np.abs(s) / self.tau)
 
     def psp_slope(self, s: np.ndarray) -> np.ndarray:
-        return (s > 0) * (1 - s / self.tau) / self.tau * exp(1 - np.abs(s) / self.tau)
+        slope = (1 - s / self.tau) / self.tau * exp(1 - np.abs(s) / self.tau)
+        return np.where(s > 0, slope, 0.0)
 
     def psp_peak_time(self) -> float:
         return self.tau
@@ -93,7 +94,7 @@ class SRM(NeuronModel):
         return (psp - (barrier - self.lowest_barrier)) / self.peak
 
     def may_yet_fire(self, state: State) -> Mask:
-        """A positive psp that falls keeps falling."""
+        """Compares a bound on all later psp with the barrier. A psp that falls keeps falling."""
         current, psp, _ = state
         rising = current > psp * (1 - self.decay)
         highest = where(psp > 0, psp, 0) + where(rising, current * self.peak, 0)

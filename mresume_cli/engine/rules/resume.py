@@ -49,6 +49,13 @@ def _has_no_delay(settings: Any) -> bool:
     return not settings.network.delays.any()
 
 
+def _reach(amplitude: float, tau: float, dt: float, most: int) -> int:
+    """The number of steps, up to `most`, after which one side of W is negligible."""
+    if amplitude == 0:
+        return 0
+    return int(min(_NEGLIGIBLE * tau / dt, most))
+
+
 class PublishedKeys(LearningRule):
     rule: Literal["resume"] = setting("resume", "Multilayer ReSuMe.")
     a_plus: float = setting(1.2, "Amplitude of the window, pre before post.", symbol="A+", ge=0)
@@ -105,14 +112,16 @@ class ReSuMe(Readings, PublishedKeys):
         paths = backward_paths(net, delayed=self.paths == "delayed" and self.hidden_rate > 0)
         longest = int(paths.delay.max())
         windows = synapses.per_step(net, beyond=longest)
-        reach = [len(windows)] * 2
-        if outputs > 1:  # the cost then grows with the window's length, and not with its square
-            sides = self.tau_plus * (self.a_plus > 0), self.tau_minus * (self.a_minus > 0)
-            reach = [int(min(_NEGLIGIBLE * tau / net.dt, len(windows))) for tau in sides]
+        reach = (len(windows), len(windows))
+        if outputs > 1:  # cut W short, or the cost would grow with the square of the duration
+            reach = (
+                _reach(self.a_plus, self.tau_plus, net.dt, len(windows)),
+                _reach(self.a_minus, self.tau_minus, net.dt, len(windows)),
+            )
         lanes = NARROW if outputs > 1 else 1
         return self.departures() | {
             "W": synapses.tabulated(net, self.window, beyond=longest),
-            "reach": tuple(reach),  # of W, in steps before and after an output's spike
+            "reach": reach,  # of W, in steps before and after an output's spike
             "absolute": self.backpropagate == "absolute",
             "backward": paths,
             "windows": windows,  # one output's sum of +-W(s), for an arrival at each step
@@ -144,9 +153,10 @@ class ReSuMe(Readings, PublishedKeys):
 
 @inline
 def _find_credit(rule: ReSuMe, net: Circuit, o: int, lowest: int) -> None:
+    """credit[D, j] for output `o`, in each layer from the last down to `lowest`."""
     last, m, paths = len(net.size) - 1, len(net.delays), rule.backward
     of_layer(net, rule.credit[0, o], last)[o] = 1 / (m * net.size[last - 1])  # (29)
-    start, stop = o - o % NARROW, o + 1  # no other output has any
+    start, stop = o - o % NARROW, o + 1  # in the output layer only `o` has credit
     together = m // paths.joins.shape[2]  # sub-connections that count as one step back
     for layer in range(last - 1, lowest - 1, -1):
         for group in range(paths.groups[layer]):
@@ -175,6 +185,7 @@ def _add_windows(rule: ReSuMe, net: Circuit, train: np.ndarray, sign: float) -> 
 
 @inline
 def _find_windows(rule: ReSuMe, net: Circuit, target: np.ndarray, o: int, lane: int) -> None:
+    """For an arrival at each step, W summed over the target spikes of `o` less its actual ones."""
     wanted, fired = train_of(target, o), train_of(output_spikes(net), o)
     rule.missing[lane] = len(wanted) - len(fired)
     synapses.clear(rule.windows)

@@ -45,8 +45,12 @@ class Readings(Settings):
 
 @inline
 def non_hebbian_terms(rule: Constants, missing: int) -> tuple[float, float]:
-    """For a synapse whose sender fired, and for one whose did not. The paper's are a * missing."""
-    term = rule.non_hebbian * ((missing > 0) - (missing < 0) if rule.a_once else missing)
+    """The non-Hebbian change of a synapse whose sender fired, and of one whose sender did not.
+
+    In the paper both are a * missing, the number of target spikes less that of actual ones.
+    """
+    count = np.sign(missing) if rule.a_once else missing
+    term = rule.non_hebbian * count
     return term, 0.0 if rule.a_needs_spike else term
 
 
