@@ -25,6 +25,7 @@ _VERSIONS = {
     "optimiser": "With Numba's optimiser for an entry point",
     "parts": "With machine code for every inner function",
     "inlining": "With the wide block's loop inlined",
+    "stock": "With Numba's optimiser and machine code for every inner function",
 }
 
 
@@ -32,11 +33,11 @@ def _undo(change: str) -> None:
     """Give Numba its own way back. This must run before the rest of the engine is imported."""
     if change == "runtime":
         kernels._OPTIONS["_nrt"] = kernels._INTERNAL["_nrt"] = True
-    elif change == "optimiser":
+    if change in ("optimiser", "stock"):
         kernels._Whole = codegen.JITCodeLibrary
-    elif change == "parts":
+    if change in ("parts", "stock"):
         kernels._INTERNAL["pipeline_class"] = compiler.Compiler
-    elif change == "inlining":
+    if change == "inlining":
         kernels._NEVER_INLINED.clear()
 
 

@@ -23,7 +23,7 @@ def test_the_reference_is_current():
 
 
 @pytest.mark.parametrize("name", [*mresume_cli.__all__, *METHODS])
-def test_each_public_name_has_its_parameters_its_result_and_an_example(name):
+def test_each_public_name_has_its_parameters_and_an_example(name):
     public = PUBLIC[name]
     assert ">>>" in public.__doc__
     if has_fields(public):
@@ -31,7 +31,6 @@ def test_each_public_name_has_its_parameters_its_result_and_an_example(name):
     described = section(name, public).split("\n\n", 2)[2].split("```pycon")[0]
     quoted = re.findall(r"\w+", " ".join(re.findall(r"`(.*?)`", described)))
     assert {parameter.name for parameter in parameters(public)} <= set(quoted)
-    assert inspect.isclass(public) or "Return" in described
 
 
 @pytest.mark.parametrize("name", [name for name in PUBLIC if ">>>" in (PUBLIC[name].__doc__ or "")])

@@ -20,7 +20,7 @@ _RASTER_BINS = 8  # so many spikes of a neuron, all at 0 or 1 ms, are no spike t
 
 
 def warn(message: str) -> None:
-    """A warning that points at the caller's own line."""
+    """Give a warning that points at the caller's own line."""
     modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
     depth = len(list(takewhile(lambda name: name.startswith("mresume_cli."), modules)))
     warnings.warn(message, stacklevel=depth + 1)
@@ -50,7 +50,7 @@ def as_seed(seed: Any) -> Any:
 
 
 def as_list(name: str, values: Any, of: str) -> list[Any]:
-    """Sets have no order, and walking through a dict or a data frame would give its keys."""
+    """`values` as a list. A set has no order, and a dict or data frame would give its keys."""
     misleading = isinstance(values, str | bytes | Mapping | Set) or hasattr(values, "columns")
     if misleading or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
         raise InputError(f"{name}: expected a list of {of}, got {values!r:.60}")
@@ -127,7 +127,10 @@ def _raster_error(name: str) -> InputError:
 
 
 def _refuse_raster(name: str, trains: list[np.ndarray]) -> None:
-    """Read as times, rows of counts would be several spikes in every ms, and out of order."""
+    """Refuse trains that look like rows of spike counts in bins.
+
+    Read as times, such rows would be several spikes in every ms, and out of order.
+    """
     bins = len(trains[0])
     if bins > 2 and all(len(row) == bins for row in trains):
         counts = np.array(trains)
@@ -142,7 +145,8 @@ def _refuse_raster(name: str, trains: list[np.ndarray]) -> None:
 
 def as_times(train: Any, name: str) -> np.ndarray:
     """One spike train as a vector of finite times in ms."""
-    _refuse_raster(name, [times := as_ms(name, train)])
+    times = as_ms(name, train)
+    _refuse_raster(name, [times])
     return times
 
 

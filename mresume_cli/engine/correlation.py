@@ -75,12 +75,14 @@ def _hits(fired: np.ndarray, wanted: np.ndarray, tolerance: float) -> tuple[int,
         while spike < len(fired) and fired[spike] < time - tolerance:
             spike += 1
         if spike < len(fired) and fired[spike] <= time + tolerance:
-            pairs, distance, spike = pairs + 1, distance + abs(fired[spike] - time), spike + 1
+            distance += abs(fired[spike] - time)
+            pairs += 1
+            spike += 1
     return pairs, distance
 
 
 class TimingScores(NamedTuple):
-    """A share is NaN if there is nothing to take it of."""
+    """How well responses match their targets. A share of no spikes at all is NaN."""
 
     correlation: float  # the mean over patterns and outputs
     hit_pct: float  # of the target spikes

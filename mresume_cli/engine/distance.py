@@ -14,7 +14,7 @@ from mresume_cli.engine.spikes import SpikeSets, member
 UNCLASSIFIED = -1
 _TIE = 1e-12  # distances this close, or within this share, differ by rounding alone
 
-# Of the latest response, by a `Distance` or by a `Margin`.
+# The error and the class of the latest response. `Distance` and `Margin` each implement both.
 error_of = hook()  # (metric, net, target, label)
 answer_of = hook()  # (metric, net, neuron, targets)
 
@@ -88,7 +88,7 @@ def _between_trains(a: np.ndarray, b: np.ndarray, tau: float) -> float:
 
 
 def van_rossum(a: ArrayLike, b: ArrayLike, tau: float = 10.0) -> float:
-    """Return the paper's D^2 between the trains `a` and `b` (van Rossum 2001), all times in ms.
+    """The paper's D^2 between the trains `a` and `b` (van Rossum 2001), all times in ms.
 
     D^2 = (1 / tau) * integral of (f - g)^2 to infinity, where f and g are the trains filtered
     with exp(-t / `tau`). Times need not lie on a grid. Elephant's distance is sqrt(2 D^2).

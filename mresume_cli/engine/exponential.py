@@ -6,5 +6,5 @@ import numpy as np
 
 
 def exp(x: np.ndarray) -> np.ndarray:
-    """`np.exp` rounds differently with AVX-512, and the difference would reach the weights."""
+    """e^x by `math.exp`. `np.exp` rounds otherwise with AVX-512, which would reach the weights."""
     return np.fromiter(map(math.exp, np.ravel(x)), float, np.size(x)).reshape(np.shape(x))

@@ -90,8 +90,10 @@ class Network:
         seed: int = 0,
         **options: Any,
     ) -> Self:
-        """Return a network with layers of `sizes`, input first, and `sub_connections` in each
-        connection. `weights` says how `seed` draws them. `options` go to the constructor.
+        """Make a network with random weights.
+
+        `sizes` are those of its layers, the input first, and each connection has `sub_connections`.
+        `weights` says how they are drawn from `seed`. Any `options` go to the constructor.
 
         >>> Network.random([3, 5, 1], sub_connections=12, dt=0.5).weights[0].shape
         (3, 12, 5)
@@ -144,12 +146,15 @@ class Network:
         return to_spikes(trains, wiring.sizes[0], wiring.dt, wiring.steps, name, drop_late=True)
 
     def _responses(self, inputs: Any, targets: Any, training: Training) -> Iterator[Any]:
-        with self._circuit_for(given := Patterns.unlabelled(inputs, targets)) as net:
+        given = Patterns.unlabelled(inputs, targets)
+        with self._circuit_for(given) as net:
             neuron = self.neuron.constants(net.dt)
             yield from responses.each_response(net, neuron, given, training.metric(net))
 
     def simulate(self, input_trains: Trains) -> list[list[np.ndarray]]:
-        """Return each neuron's spike times in answer to `input_trains`, for each later layer.
+        """Present `input_trains`, a list of spike times for each input neuron.
+
+        The result has the spike times of each neuron, for each layer after the input.
 
         >>> Network([[[[1.0, 0.1]]]], refractory=30).simulate([[0.0]])
         [[array([2.7]), array([], dtype=float64)]]
@@ -158,7 +163,10 @@ class Network:
         return [to_trains(*layer, self.dt) for layer in zip(layers, self.sizes[1:], strict=True)]
 
     def potentials(self, pattern: Trains) -> list[np.ndarray]:
-        """Return each later layer's `u[step, neuron]` for `pattern`, before that step's spike.
+        """Present `pattern` as `simulate` does, and record the membrane potentials.
+
+        The result has an array `u[step, neuron]` for each layer after the input. At a step with a
+        spike, it holds the potential before the spike resets it.
 
         >>> print(Network([[[[0.5]]]]).potentials([[0.0]])[0][70].round(3))  # the PSP's peak
         [0.5]
@@ -168,7 +176,9 @@ class Network:
             return responses.potentials(net, self.neuron.constants(net.dt), spikes)
 
     def propagate(self, patterns: Sequence[np.ndarray]) -> list[list[np.ndarray]]:
-        """Return what `simulate` does for each of `patterns`; all spikes are (step, neuron) rows.
+        """Simulate each of `patterns`, with all spikes as arrays of (step, neuron) rows.
+
+        The result has, for each pattern, one such array for each layer after the input.
 
         >>> Network([[[[1.0]]]], refractory=30).propagate([np.array([[0, 0]])])
         [[array([[27,  0]], dtype=int32)]]
@@ -178,8 +188,9 @@ class Network:
     def answer(
         self, inputs: Sequence[np.ndarray], targets: Sequence[np.ndarray], training: Training
     ) -> tuple[np.ndarray, list[np.ndarray]]:
-        """Return the class among `targets` that `training`'s measure gives each of `inputs`, and
-        the output's spikes. Arrays are as in `propagate`.
+        """Classify each of `inputs` among `targets`, by the error or margin that `training` names.
+
+        The result is the class of each input, and its output spikes. Arrays are as in `propagate`.
 
         >>> early, late = np.array([[0, 0]]), np.array([[200, 0]])
         >>> Network([[[[1.0]]]]).answer([late], [early, late], Training())[0]
@@ -192,7 +203,9 @@ class Network:
     def patterns(
         self, inputs: Sequence[Trains], targets: Sequence[Trains], labels: ArrayLike | None = None
     ) -> Patterns:
-        """Return `inputs`, `targets` and `labels`, as in `train`, on the grid for `evaluate`.
+        """Put patterns on the time grid, as `evaluate` and `fit` take them.
+
+        `inputs`, `targets` and `labels` are as in `train`.
 
         >>> Network([[[[1.0]]]]).patterns([[[0]], [[1]], [[2]]], [[[9]], [[5]], [[9]]]).labels
         array([0, 1, 0])
@@ -249,8 +262,10 @@ class Network:
         at_pause: Callable[[TrainingState], None] | None = None,
         groups: ArrayLike | None = None,
     ) -> Outcome:
-        """Return what `train` does with `learning`, `scaling`, `training` and `after_iteration`,
-        for `patterns` on the grid. `streams` are the random streams that a task is given.
+        """Train as `train` does, on `patterns` that are on the time grid already.
+
+        `learning`, `scaling`, `training`, `after_iteration` and the result are as in `train`.
+        In place of a seed it takes `streams`, the random streams that a task is given.
 
         `trained_for` says that the weights are trained already, and how many iterations of
         `training.decay` lie behind them. They are then tested, or validated, before they change.
@@ -334,7 +349,8 @@ class Network:
             if training.margin and patterns.labels.max() >= net.size[-1]:
                 raise InputError("training: a margin needs an output for each class")
             jitter = as_span("jitter", jitter)
-            fresh = None if noise else np.random.default_rng(None if jitter else 0)
+            if noise is None:
+                noise = np.random.default_rng(None if jitter else 0)  # fresh entropy is slow to get
             copies = len(patterns.labels) if copies is None else copies
             return responses.summed_responses(
                 net,
@@ -342,7 +358,7 @@ class Network:
                 patterns,
                 training.metric(net),
                 jitter,
-                of_kind("noise", noise, np.random.Generator, fresh),
+                of_kind("noise", noise, np.random.Generator),
                 whole("copies", copies, 1, limits.MAX_COPIES),
                 of_kind("classify", classify, bool),
             )

@@ -38,14 +38,18 @@ def _respond(
     answers: np.ndarray,
     layer_spikes: np.ndarray,
     first: int,
+    classify: bool,
 ) -> None:
-    """Fill `errors` and `answers`, cycling from pattern `first`; count each layer's spikes."""
+    """Present the patterns in turn from number `first`, until `errors` is full.
+
+    Each layer's spikes are added to `layer_spikes`. `answers` is filled only with `classify`.
+    """
     for copy in range(len(errors)):
         pattern = (first + copy) % len(patterns.labels)
         present(net, neuron, member(patterns.inputs, pattern), deviation, noise)
         label = patterns.labels[pattern]
         errors[copy] = error_of(metric, net, member(patterns.targets, label), label)
-        if len(answers):
+        if classify:
             answers[copy] = answer_of(metric, net, neuron, patterns.targets)
         for layer in range(len(net.size)):
             layer_spikes[layer] += net.spike_count[layer]
@@ -61,11 +65,12 @@ def summed_responses(
     copies: int,
     classify: bool,
 ) -> Responses:
+    """The responses to `copies` presentations of the patterns in turn. `jitter` is in ms."""
     errors, answers = np.empty(copies), np.full(copies, UNCLASSIFIED)
-    sought, spikes = answers if classify else answers[:0], np.zeros(len(net.size))
+    spikes = np.zeros(len(net.size))
     with noise.bit_generator.lock:
         noisy = jitter / net.dt, as_random_stream(noise)
-        _respond(net, neuron, patterns, metric, *noisy, errors, sought, spikes, 0)
+        _respond(net, neuron, patterns, metric, *noisy, errors, answers, spikes, 0, bool(classify))
     correct = np.count_nonzero(answers == np.resize(patterns.labels, copies))
     scored = classify and not patterns.have_one_target(isinstance(metric, Margin))
     accuracy = 100 * correct / copies if scored else np.nan
@@ -80,7 +85,7 @@ def each_response(
     answer, clean = np.empty(1, np.int64), (0.0, as_random_stream(UNUSED_NOISE))
     error, spikes = np.empty(1), np.zeros(len(net.size))
     for pattern in range(len(patterns.labels)):
-        _respond(net, neuron, patterns, metric, *clean, error, answer, spikes, pattern)
+        _respond(net, neuron, patterns, metric, *clean, error, answer, spikes, pattern, True)
         spans = zip(net.first_spike[1:-1], net.spike_count[1:], strict=True)
         yield int(answer[0]), [in_time_order(net.spikes[first:][:count]) for first, count in spans]
 

@@ -18,7 +18,8 @@ class Settings(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _plain_number(cls, value: Any, info: ValidationInfo) -> Any:
-        field = cls.model_fields[name := str(info.field_name)]
+        name = str(info.field_name)
+        field = cls.model_fields[name]
         if not isinstance(value, BaseModel):
             extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
             value = without_unit(name, value, str(extra.get("unit", "")))
@@ -29,7 +30,7 @@ class Settings(BaseModel):
         return value
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """Pydantic's own copy does not check what it changes."""
+        """A copy in which the values of `update` are checked, as they are not in pydantic's."""
         checked = self.model_validate({**vars(self), **(update or {})})
         return super().model_copy(update={k: getattr(checked, k) for k in update or {}}, deep=deep)
 
@@ -47,7 +48,7 @@ def setting(
     unused_if: Mapping[str, Any] | None = None,
     **bounds: Any,
 ) -> Any:
-    """Return a field with this `default`, and the `meaning`, `unit` and `symbol` that keys show.
+    """Declare a key with its `default`. `mresume keys` shows its `meaning`, `unit` and `symbol`.
 
     `bounds` are pydantic's: `gt`, `ge`, `lt` and `le`. `unused_if` maps other keys to the value
     that leaves this one without effect, as in `{"learning.a_plus": 0}`. To set both gets a

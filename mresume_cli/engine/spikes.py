@@ -15,6 +15,8 @@ from mresume_cli.errors import InputError
 
 Trains: TypeAlias = Sequence[ArrayLike] | Mapping[int, ArrayLike]  # each neuron's times in ms
 
+_ANY_NETWORK = (0.0, 0, 0)  # not None, for which Numba would compile every kernel a second time
+
 
 def to_steps(times: ArrayLike, dt: float) -> np.ndarray:
     """The nearest grid step to each time; a time half-way between two takes the later."""
@@ -80,10 +82,11 @@ class SpikeSets(NamedTuple):
     def lie_within(self, steps: int, neurons: int) -> bool:
         spikes, start = self
         return bool(
-            start[0] == 0 <= np.diff(start).min()
+            start[0] == 0
+            and np.diff(start).min() >= 0
             and start[-1] == len(spikes)
             and spikes.shape[1:] == (2,)
-            and spikes.min(initial=0) == 0
+            and spikes.min(initial=0) >= 0
             and spikes[:, STEP].max(initial=0) < steps
             and spikes[:, NEURON].max(initial=0) < neurons
         )
@@ -100,7 +103,7 @@ class Patterns(NamedTuple):
     inputs: SpikeSets
     targets: SpikeSets
     labels: np.ndarray
-    made_for: tuple[float, int, int] = (0.0, 0, 0)  # dt, inputs and outputs, if known
+    made_for: tuple[float, int, int] = _ANY_NETWORK  # dt, inputs and outputs
 
     @classmethod
     def of(
@@ -119,14 +122,14 @@ class Patterns(NamedTuple):
         raise InputError("patterns must be a list of integer arrays of (step, neuron) rows")
 
     def copy(self) -> "Patterns":
-        """For a run during which the caller's code could change the arrays."""
+        """A copy with arrays of its own, which the caller's code cannot change during a run."""
         inputs, targets = (SpikeSets(*map(np.copy, sets)) for sets in (self.inputs, self.targets))
         return Patterns(inputs, targets, self.labels.copy())
 
     def check(self, wiring: Wiring) -> None:
-        """Kernels do not check bounds, so nothing out of range may reach them."""
+        """Refuse patterns that do not fit the network, as kernels do not check bounds."""
         dt, inputs, outputs = wiring.dt, wiring.sizes[0], wiring.sizes[-1]
-        if self.made_for[0] and self.made_for != (dt, inputs, outputs):
+        if self.made_for not in (_ANY_NETWORK, (dt, inputs, outputs)):
             raise InputError(
                 "patterns: they were made for another network (dt = {:g}, {} inputs, {} outputs); "
                 "make them again with net.patterns".format(*self.made_for)
@@ -139,9 +142,12 @@ class Patterns(NamedTuple):
             raise InputError(f"patterns: labels must be from 0 to {classes - 1}, one per input")
 
     def have_one_target(self, margin: bool) -> bool:
-        """If so, no answer can be wrong. With a margin, each class has a target of its own."""
-        others = map(self.targets.at, range(1, len(self.targets.start) - 1))
-        return all(not margin and np.array_equal(self.targets.at(0), other) for other in others)
+        """Whether all classes have the same target, so that no answer can be wrong."""
+        classes = len(self.targets.start) - 1
+        if margin:  # it sets another target for each class
+            return classes <= 1
+        first = self.targets.at(0)
+        return all(np.array_equal(first, self.targets.at(label)) for label in range(1, classes))
 
     def subset(self, chosen: ArrayLike) -> "Patterns":
         indices = np.arange(len(self.labels))[np.asarray(chosen)]
@@ -150,7 +156,10 @@ class Patterns(NamedTuple):
 
 
 def to_patterns(inputs: Any, targets: Any, labels: Any, wiring: Wiring) -> Patterns:
-    """Without `labels`, each input has a target of its own, and equal targets make a class."""
+    """Check a caller's inputs and targets, and put them on the grid.
+
+    Without `labels`, each input has a target of its own, and equal targets make a class.
+    """
 
     def on_grid(name: str, patterns: Sequence[Trains], neurons: int) -> list[np.ndarray]:
         if not (patterns := as_list(name, patterns, "patterns")):

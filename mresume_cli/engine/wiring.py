@@ -54,12 +54,17 @@ def _on_grid(
     if problems := limits.exceeded(sizes, m, (duration + max(delays)) / dt):
         raise InputError("; ".join(problems))
     steps, barred, *lags = to_steps([duration, min(refractory, duration), *delays], dt).tolist()
-    must_cross = not always_crosses and (firing == "crossing" or (firing != "above" and not barred))
+    if always_crosses or firing == "above":
+        must_cross = False
+    elif firing == "crossing":
+        must_cross = True
+    else:  # crossing_or_recovery: with no refractory period there is nothing to recover from
+        must_cross = barred == 0
     return Wiring(sizes, tuple(lags), float(dt), steps, barred, must_cross, spike_lag)
 
 
 class Circuits:
-    """A circuit is also working space, so threads that use one network each get their own."""
+    """The circuits of one network. Each thread gets its own, as a circuit is working space too."""
 
     def __init__(self) -> None:
         self._idle: list[tuple[Wiring, Circuit]] = []

@@ -1,6 +1,7 @@
 """One trial in detail: its learning curve, and its spikes and potentials before and after."""
 
 import hashlib
+import math
 from collections.abc import Callable
 from itertools import islice
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mresume_cli.engine.network import Network
-from mresume_cli.engine.spikes import Patterns, to_times, to_trains
+from mresume_cli.engine.spikes import NEURON, Patterns, to_times, to_trains
 from mresume_cli.tasks.contract import Task, Trial, TrialData
 from mresume_cli.tasks.parts.precise_timing import HELD_OUT, responses_to, scores_of
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
@@ -31,7 +32,7 @@ class _WeightHistory:
         self._every = 1
 
     def note(self, iteration: int, weights: list[np.ndarray]) -> None:
-        if iteration % self._every:
+        if iteration % self._every != 0:
             return
         self._kept[iteration] = [layer.copy() for layer in weights]
         if len(self._kept) * sum(layer.nbytes for layer in weights) > _HISTORY_BYTES:
@@ -50,7 +51,9 @@ class _WeightHistory:
         """An even sample of the history. Iteration 0 is left out, as every training notes it."""
         later = [n for n in self._kept if n]
         room = _SAVED_HISTORY_BYTES // sum(layer.nbytes for layer in self._kept[0])
-        chosen = later[:: -(-len(later) // room)] if room and later else []
+        chosen = []
+        if room and later:
+            chosen = later[:: math.ceil(len(later) / room)]
         layers = zip(*(self._kept[n] for n in chosen), strict=True)
         return {"every": self._every, "iterations": chosen, "layers": list(map(np.stack, layers))}
 
@@ -124,7 +127,7 @@ class Tracer:
         self._held_out = held_out
 
     def trace(self, trial: Trial) -> dict[str, Any]:
-        """For the trial when it has ended."""
+        """The trace of the trial, once it has ended."""
         network, iterations = trial.network, range(len(self._errors))
         trace: dict[str, Any] = {
             "error": self._errors,
@@ -168,11 +171,11 @@ def _trains(network: Network, trial_data: TrialData) -> list[list[list[float]]]:
 
 
 def _steps_per_point(network: Network) -> int:
-    return -(-network.steps // _POTENTIAL_POINTS)
+    return math.ceil(network.steps / _POTENTIAL_POINTS)
 
 
 def _potentials(network: Network, pattern: np.ndarray) -> list[list[float | None]]:
-    """[output][point]. A point is the highest of its steps, so that no crossing is lost."""
+    """The potentials as [output][point]. A point is its steps' highest, so no crossing is lost."""
     u = network.potentials(to_trains(pattern, network.sizes[0], network.dt))[-1]
     starts = range(0, len(u), _steps_per_point(network))
     points = np.maximum.reduceat(u[:, :_POTENTIAL_NEURONS], starts).T
@@ -180,10 +183,10 @@ def _potentials(network: Network, pattern: np.ndarray) -> list[list[float | None
 
 
 def _responses(network: Network, patterns: Patterns) -> list[dict[str, Any]]:
-    """To a few patterns, of different classes as far as possible. A spike is [time, neuron]."""
+    """Responses to a few patterns, of different classes if possible. A spike is [ms, neuron]."""
 
     def listed(spikes: np.ndarray) -> list[list[float]]:
-        steps, neurons = spikes[spikes[:, 1] < _RASTER_NEURONS].T
+        steps, neurons = spikes[spikes[:, NEURON] < _RASTER_NEURONS].T
         return np.column_stack([to_times(steps, network.dt), neurons]).tolist()
 
     chosen = np.arange(len(patterns.labels))

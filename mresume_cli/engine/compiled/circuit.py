@@ -2,6 +2,8 @@
 
 Layer 0 is the input. The weights into layer `l` form a matrix with one row for each
 (presynaptic neuron, sub-connection) and one column per neuron, padded to whole blocks of lanes.
+The forward pass, `synapses.py`, the steps of FILT and RMSprop, and the `Layout` of a checkpoint
+rely on that; other code uses `weight_views`.
 
 Spikes are rows of (step, neuron). Those of the output layer, and of a target, are in order of
 neuron and then of time. In a hidden layer only each neuron's own spikes are in order: the rest

@@ -47,8 +47,9 @@ class LearningRule(Settings):
 
     @classmethod
     def lacks(cls) -> list[str]:
-        unwritten = not cls.is_in_numpy() and cls.learn is LearningRule.learn
-        return ["update(self, seen)"] if unwritten else []
+        """The methods that the class has yet to define."""
+        is_compiled = cls.learn is not LearningRule.learn
+        return [] if is_compiled or cls.is_in_numpy() else ["update(self, seen)"]
 
     def update(self, seen: Presentation) -> list[np.ndarray]:
         """The change of the weights after one presentation.

@@ -43,7 +43,7 @@ _LEAST_V = 1e-12  # so that an error that has all but died away is not scaled up
 
 
 class Filt(LearningRule):
-    """For precise spike trains, at any depth. Its step shrinks as a spike nears its target.
+    """A rule for precise spike trains, at any depth. Its step shrinks as a spike nears its target.
 
     >>> net = Network.random([3, 5, 1], sub_connections=12)
     >>> net.train([[[0], [6], [0]]], [[[16]]], learning=Filt()).converged

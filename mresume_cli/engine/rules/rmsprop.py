@@ -38,11 +38,12 @@ def rmsprop_state(net: Circuit, batch: int, centring: float) -> Constants:
 def step_if_due(state: Constants, net: Circuit, rate: float, hidden_rate: float) -> None:
     """Count a presentation, and change the weights if it ends a batch."""
     state.presentations[0] += 1
-    if state.presentations[0] % state.batch:
+    if state.presentations[0] % state.batch != 0:
         return
     last = len(net.size) - 1
     correction = math.sqrt(1 - _MEMORY ** (state.presentations[0] / state.batch))
-    for layer in range(1 if hidden_rate else last, last + 1):
+    lowest = 1 if hidden_rate else last
+    for layer in range(lowest, last + 1):
         g, v = weights_into(state.g, layer), state.v[net.first_weight[layer] :]
         centre(state.g, layer, state.centring)
         for n in range(len(g)):

@@ -38,7 +38,7 @@ _SILENT = -1
 
 
 class SpikeProp(LearningRule):
-    """It needs the SRM, and matches each output's first spike only.
+    """Bohte's SpikeProp. It needs the SRM, and matches each output's first spike only.
 
     >>> Network([[[[1.0]]]], refractory=30).train([[[0]]], [[[5]]], learning=SpikeProp()).converged
     True
@@ -143,6 +143,7 @@ def _descend(
 def _descend_all(
     rule: SpikeProp, net: Circuit, rate: float, hidden_rate: float, changed: Circuit
 ) -> None:
+    """Add every weight's change to `changed`: the network itself, or RMSprop's sum over a batch."""
     last = len(net.size) - 1
     lowest = 1 if rule.hidden_rate else last
     for layer in range(last, lowest - 1, -1):

@@ -19,7 +19,6 @@ def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> 
     """Rescale each neuron in place, layer by layer, to fire as often as wanted on `patterns`.
 
     `initial` says how often; with `divide_by="potential"` it gives a latency and a spread instead.
-    Returns nothing: `network` has the new weights.
 
     >>> net = Network.random([2, 5, 1], refractory=30)
     >>> calibrate(net, net.patterns([[[0], [6]]], [[[16]]]), InitialWeights())
@@ -40,7 +39,9 @@ def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> 
     for layer, weights in enumerate(network.weights):
         kind = "output" if layer == len(network.weights) - 1 else "hidden"
         wanted = {name.removeprefix(f"{kind}_"): value for name, value in initial}
-        incoming = [layers[layer - 1] for layers in network.propagate(sample)] if layer else sample
+        incoming = sample
+        if layer > 0:
+            incoming = [layers[layer - 1] for layers in network.propagate(sample)]
         if initial.divide_by == "potential":
             _set_potential(network, layer, incoming, wanted["latency"], wanted["spread"])
         elif initial.divide_by == "fluctuation":

@@ -14,7 +14,7 @@ _LARGEST = 10**9  # far beyond any use, and far from overflow
 
 Divisor = Literal["sub_connections", "fan_in", "activity", "potential", "fluctuation"]
 
-# These keep only the shape of the draws.
+# These divisors also shift and stretch the draws, so `low` and `high` have no effect.
 _SHIFTING: tuple[Divisor, ...] = ("potential", "fluctuation")
 
 
@@ -141,7 +141,8 @@ class InitialWeights(Settings):
         draws = sub_connections if self.drawn_per == "sub_connection" else 1
         weights = []
         for layer, (pre, post) in enumerate(pairwise(sizes), start=1):
-            divisor = sub_connections * (1 if self.divide_by == "sub_connections" else pre)
+            fan_in = pre * sub_connections
+            divisor = sub_connections if self.divide_by == "sub_connections" else fan_in
             gain = self.output_gain if layer == len(sizes) - 1 else self.hidden_gain
             drawn = stream.uniform(self.low, self.high, (pre, draws, post))
             drawn = np.repeat(drawn, sub_connections // draws, axis=1)

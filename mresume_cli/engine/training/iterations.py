@@ -18,7 +18,7 @@ from mresume_cli.engine.spikes import Patterns, member
 from mresume_cli.engine.training.margin import Margin, set_targets
 from mresume_cli.engine.training.noise import jitter_target, resample
 from mresume_cli.engine.training.scaling import count_spikes, scale
-from mresume_cli.engine.training.stopping import Criterion, passes, present, within
+from mresume_cli.engine.training.stopping import Criterion, limits_mistakes, passes, present, within
 
 
 @inline
@@ -28,11 +28,14 @@ def _shuffle(order: np.ndarray, stream: RandomStream) -> None:
         order[place], order[other] = order[other], order[place]
 
 
-# Numba drops the branch that `margin` rules out, if it is an argument of its own.
 @inline
 def _teach(
     margin: Margin | None, rule: Any, net: Circuit, target: np.ndarray, label: int, step_size: float
 ) -> None:
+    """Apply the rule, with the pattern's own target or with the one that a margin sets.
+
+    `margin` is an argument of its own, as Numba then compiles only the branch that applies.
+    """
     if margin is None:
         learn(rule, net, target, step_size)
     else:
@@ -74,7 +77,7 @@ def iterate(
             if schedule.resampling > 0:
                 resample(given, schedule.given, schedule.resampling, noise)
                 given = schedule.given[: len(given)]
-            present(net, neuron, given, noisy.jitter, noise)
+            present(net, neuron, given, schedule.input_jitter, noise)
             target = member(patterns.targets, label)
             if schedule.target_jitter > 0:
                 copy_spikes(target, schedule.target)
@@ -82,13 +85,15 @@ def iterate(
                 jitter_target(net, target, schedule.target_jitter, schedule.spare, noise)
             if schedule.measure_during:
                 schedule.error[0] += error_of(metric, net, target, label)
-                if clean.max_wrong < len(clean.order):
-                    schedule.wrong[0] += answer_of(metric, net, neuron, patterns.targets) != label
+                if limits_mistakes(clean):
+                    answer = answer_of(metric, net, neuron, patterns.targets)
+                    if answer != label:
+                        schedule.wrong[0] += 1
             _teach(schedule.margin, rule, net, target, label, step_size)
             count_spikes(scaling, net)
             if not scaling.per_iteration:
                 scale(scaling, net, np.int64(1))
-        if last < count:
+        if last < count:  # `stop` fell inside this iteration
             return 0
         start += last - first
         if scaling.per_iteration:

@@ -24,7 +24,7 @@ from mresume_cli.engine.training.margin import Margin, Metric
 from mresume_cli.engine.training.scaling import Scaling
 from mresume_cli.engine.training.state import Layout, TrainingState, carried_arrays
 from mresume_cli.engine.training.step_sizes import with_relative_hidden_rate
-from mresume_cli.engine.training.stopping import Criterion, within
+from mresume_cli.engine.training.stopping import Criterion, limits_mistakes, within
 from mresume_cli.engine.training.validation import BestWeights, set_aside
 from mresume_cli.errors import InputError
 
@@ -153,17 +153,30 @@ class Training(Settings):
         return distance
 
     def criteria(self, net: Circuit, patterns: int) -> tuple[Criterion, Criterion]:
-        """For the training patterns, and for noisy copies of them, which may be none."""
+        """The tests of convergence: on the training patterns, and on noisy copies of them.
+
+        The error is always that of the patterns. The accuracy is that of the copies, if any.
+        """
         max_error = math.inf if self.max_error is None else float(self.max_error)
         if self.error_over == "mean":
             max_error *= patterns
-        copies = np.arange(self.noisy_patterns) % patterns
-        tested = len(copies) or patterns
-        max_wrong = tested - math.ceil(tested * self.min_accuracy / 100 - 1e-9)
-        return (
-            Criterion(np.arange(patterns), 0.0, max_error, patterns if len(copies) else max_wrong),
-            Criterion(copies, self.input_jitter / net.dt, math.inf, max_wrong),
+        clean = Criterion(
+            order=np.arange(patterns),
+            jitter=0.0,
+            max_error=max_error,
+            max_wrong=patterns if self.noisy_patterns else self._mistakes_allowed(patterns),
         )
+        noisy = Criterion(
+            order=np.arange(self.noisy_patterns) % patterns,
+            jitter=self.input_jitter / net.dt,
+            max_error=math.inf,
+            max_wrong=self._mistakes_allowed(self.noisy_patterns),
+        )
+        return clean, noisy
+
+    def _mistakes_allowed(self, presentations: int) -> int:
+        must_be_right = math.ceil(presentations * self.min_accuracy / 100 - 1e-9)
+        return presentations - must_be_right
 
 
 class Outcome(NamedTuple):
@@ -216,7 +229,8 @@ class Loop:
             # With validation, only the weights that are kept at the end are tested.
             tests_each_iteration=has_test and not self._best,
             measure_during=training.measured == "during" and not self._best,
-            target_jitter=training.target_jitter / net.dt,  # in steps
+            input_jitter=training.input_jitter / net.dt,  # in steps
+            target_jitter=training.target_jitter / net.dt,
             resampling=float(training.input_resampling),
             decay=float(training.decay or math.inf),
             earlier_iterations=trained_for or 0,
@@ -235,13 +249,16 @@ class Loop:
     ) -> Outcome:
         """Train until the network converges, stops improving or reaches the iteration limit."""
         best, training, count = self._best, self._training, len(self._patterns.labels)
-        if self._was_trained and best:
-            best.iterations_without_gain(0)
-        elif self._was_trained and self._schedule.tests_each_iteration and self._passes():
-            return Outcome(True, 0)
+        if self._was_trained:
+            if best:
+                best.judge(iteration=0)
+            elif self._schedule.tests_each_iteration and self._passes():
+                return Outcome(True, 0)
 
+        # Each call of the compiled loop makes `stretch` presentations, and `longest` at most.
+        # A rule may take any time, so a training that pauses starts with one, and then doubles
+        # the stretch for as long as the calls are quick.
         longest = count if after_iteration or best else self._presentations_per_call()
-        # A rule may take any time, so a training that pauses finds its pace by the clock.
         stretch = 1 if at_pause else longest
         limit = training.max_iterations * count
         state = self._state() if at_pause else None
@@ -261,9 +278,11 @@ class Loop:
                 after_iteration(iteration)
             if converged_at:
                 return Outcome(True, converged_at)
-            if best and best.iterations_without_gain(iteration) >= training.patience:
-                best.restore()
-                return Outcome(self._passes(), iteration)
+            if best:
+                best.judge(iteration)
+                if iteration - best.improved_at >= training.patience:
+                    best.restore()
+                    return Outcome(self._passes(), iteration)
         if best:
             best.restore()
         return Outcome(False, training.max_iterations)
@@ -275,6 +294,7 @@ class Loop:
         return max(iterations, 1) * count
 
     def _iterate(self, start: int, stop: int) -> int:
+        """Make the presentations from `start` to `stop`. The iteration that converged, or 0."""
         converged_at: int = iterate(
             self._net,
             self._neuron,
@@ -294,20 +314,24 @@ class Loop:
         return converged_at
 
     def _passes(self) -> bool:
-        """The stopping test, outside an iteration."""
-        return all(self._meets(each) for each in (self._clean, self._noisy) if len(each.order))
+        """Whether the network passes the stopping test now, outside an iteration."""
+        if not self._meets(self._clean, jitter=0.0):
+            return False
+        if not self._training.noisy_patterns:
+            return True
+        return self._meets(self._noisy, self._training.input_jitter)
 
-    def _meets(self, criterion: Criterion) -> bool:
+    def _meets(self, criterion: Criterion, jitter: float) -> bool:
         copies = len(criterion.order)
         responses = summed_responses(
             self._net,
             self._neuron,
             self._patterns,
             self._schedule.metric,
-            self._training.input_jitter if criterion.jitter else 0.0,
+            jitter,
             self._streams.test_noise,
             copies,
-            classify=criterion.max_wrong < copies,
+            classify=limits_mistakes.py_func(criterion),
         )
         wrong = np.count_nonzero(responses.answers != np.resize(self._patterns.labels, copies))
         return bool(within.py_func(criterion, math.fsum(responses.errors), wrong))

@@ -25,8 +25,8 @@ from mresume_cli.engine.training.counts import Counts
 
 class Margin(NamedTuple):
     lead: int  # M, in steps
-    target: np.ndarray  # room for one
-    potentials: np.ndarray
+    target: np.ndarray  # room for the target of one presentation
+    potentials: np.ndarray  # room for its potentials, which decide a tie
 
     @classmethod
     def of(cls, net: Circuit, margin: float) -> "Margin":
@@ -40,7 +40,7 @@ Metric: TypeAlias = Distance | Counts | Margin
 
 @inline
 def _first_spikes(net: Circuit, label: int) -> tuple[int, int]:
-    """t_c and t_r"""
+    """t_c and t_r: the first spike of output `label`, and the earliest of any other."""
     spikes, t_c, t_r = output_spikes(net), net.steps, net.steps
     for spike in range(len(spikes)):
         if spikes[spike, NEURON] == label:
@@ -83,10 +83,19 @@ def set_targets(margin: Margin, net: Circuit, label: int) -> int:
     return count
 
 
+@inline
+def _earliest_spike(net: Circuit) -> int:
+    """The step of the first spike of any output, or the end of the window."""
+    spikes, earliest = output_spikes(net), net.steps
+    for spike in range(len(spikes)):
+        earliest = min(earliest, spikes[spike, STEP])
+    return earliest
+
+
 @implements(answer_of, Margin)
 def _winner(margin: Margin, net: Circuit, neuron: Any, targets: SpikeSets) -> int:
-    """The first to fire. The highest potential decides a tie, or if none fires."""
-    _, first = _first_spikes(net, np.int64(-1))
+    """The output that fires first. In a tie, or if none fires, the highest potential decides."""
+    first = _earliest_spike(net)
     spikes, best, tied = output_spikes(net), 0, 0
     for o in range(net.size[-1] - 1, -1, -1):
         if first_step(train_of(spikes, o), net.steps) == first:

@@ -27,7 +27,9 @@ def resample(
     """
     for spike in range(len(source)):
         draw = uniform(noise)
-        taken = int(draw / share * len(source)) % len(source) if draw < share else spike
+        taken = spike
+        if draw < share:  # draw / share is then uniform too, and chooses the replacement
+            taken = int(draw / share * len(source)) % len(source)
         destination[spike, STEP] = source[taken, STEP]
         destination[spike, NEURON] = source[taken, NEURON]
 
@@ -40,7 +42,7 @@ def jitter_target(
     spare: np.ndarray,
     noise: RandomStream,
 ) -> None:
-    """`jitter`, with the draws dealt out in order of time, and the target's own order restored."""
+    """Jitter a target in order of time, and then sort it by neuron again, as rules expect."""
     sort_spikes(target, np.int64(STEP), spare, net.tally)
     jitter(target, deviation, net.steps, noise)
     sort_spikes(target, np.int64(STEP), spare, net.tally)

@@ -106,7 +106,11 @@ def scale(scaling: Constants, net: Circuit, presentations: int) -> None:
         most = scaling.bounds[layer, 1] * presentations
         counts, gain = of_layer(net, scaling.counts, layer), of_layer(net, scaling.gain, layer)
         for j in range(net.size[layer]):
-            f = scaling.factor if counts[j] < fewest else 0.0
-            gain[j] = 1 + (-scaling.factor if counts[j] > most else f)
+            if counts[j] > most:
+                gain[j] = 1 - scaling.factor
+            elif counts[j] < fewest:
+                gain[j] = 1 + scaling.factor
+            else:
+                gain[j] = 1.0
         scale_by_sign(net, layer, gain)
         fill(counts, 0.0)

@@ -24,7 +24,7 @@ class Layout(NamedTuple):
         return cls(net.size.tolist(), net.stride.tolist(), len(net.delays))
 
     def unpadded(self) -> list[np.ndarray]:
-        """Which entries are no padding: of an array of weights, and of one for each neuron."""
+        """Masks of the entries that are not padding: in the weights, and in a per-neuron array."""
         layers = zip(self.sizes, self.padded_sizes, strict=True)
         neurons = [np.arange(padded) < size for size, padded in layers]
         weights = [
@@ -36,8 +36,9 @@ class Layout(NamedTuple):
 
 
 class TrainingState(NamedTuple):
-    """The objects are the training's own, so writing saved values to them moves it to that point.
+    """All that changes during a training.
 
+    The objects are the training's own, so writing saved values to them moves it to that point.
     All else follows from its settings, its patterns and its initial weights.
     """
 
@@ -49,7 +50,7 @@ class TrainingState(NamedTuple):
 
     @property
     def iterations(self) -> int:
-        """Those that have ended."""
+        """The number of iterations that have ended."""
         return int(self.arrays["presentations"][0]) // self.patterns
 
     def fitted(self, saved: dict[str, np.ndarray], layout: Layout) -> dict[str, np.ndarray]:

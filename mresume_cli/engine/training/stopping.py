@@ -20,7 +20,13 @@ class Criterion(NamedTuple):
     order: np.ndarray  # the patterns to present
     jitter: float  # in steps
     max_error: float  # summed over them
-    max_wrong: int
+    max_wrong: int  # of their answers
+
+
+@inline
+def limits_mistakes(criterion: Criterion) -> bool:
+    """Whether the answers matter. They are costly to find, so they are sought only then."""
+    return criterion.max_wrong < len(criterion.order)
 
 
 @inline
@@ -52,7 +58,7 @@ def passes(
     Errors and mistakes only add up, so without jitter the order cannot change the answer. Trying
     first the patterns that failed last time just reaches it sooner.
     """
-    order, deviation, max_error, max_wrong = criterion
+    order, deviation, max_error, _ = criterion
     error, wrong, failures = 0.0, 0, 0
     for place in range(len(order)):
         pattern = order[place]
@@ -60,13 +66,15 @@ def passes(
         present(net, neuron, member(patterns.inputs, pattern), deviation, noise)
         if max_error < math.inf:
             own_error = error_of(metric, net, member(patterns.targets, label), label)
-        if max_wrong < len(order):
+        if limits_mistakes(criterion):
             mistaken = answer_of(metric, net, neuron, patterns.targets) != label
-        if deviation == 0 and (mistaken or own_error * len(order) > 2 * max_error):
+        failed = mistaken or own_error * len(order) > 2 * max_error  # twice its share of the error
+        if failed and deviation == 0:  # move it to the front
             order[place], order[failures] = order[failures], pattern
             failures += 1
         error += own_error
-        wrong += mistaken
+        if mistaken:
+            wrong += 1
         if not within(criterion, error, wrong):
             return False
     return True

@@ -46,7 +46,7 @@ def unused(
 
 
 def warn_of_unused(sizes: Sequence[int], patterns: Patterns, **sections: Settings) -> None:
-    """For the arguments of `Network.train`. A default that is spelt out gets no warning."""
+    """Warn of each setting given to `Network.train` that has no effect, unless it is a default."""
     settings = SimpleNamespace(network=SimpleNamespace(hidden=tuple(sizes[1:-1])), **sections)
     stated = [
         f"{section}.{name}"

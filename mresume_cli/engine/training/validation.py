@@ -43,7 +43,7 @@ def group_split(
 
 
 def number_set_aside(patterns: Patterns, share: float) -> int:
-    """0 if too few can be spared."""
+    """How many of the patterns are set aside; 0 if too few can be spared to judge by."""
     count = len(patterns.labels)
     held_out = min(round(count * share), count - len(np.unique(patterns.labels)))
     return held_out if held_out >= _FEWEST_TO_JUDGE_BY else 0
@@ -52,13 +52,13 @@ def number_set_aside(patterns: Patterns, share: float) -> int:
 def set_aside(
     patterns: Patterns, share: float, stream: np.random.Generator, groups: np.ndarray | None = None
 ) -> tuple[Patterns, Patterns]:
-    """The patterns to learn from and to judge by; all do both if none is set aside.
+    """The patterns to learn from, and those to judge by. If none is set aside, both are all.
 
     If they are in several `groups`, whole groups are set aside.
     """
     if not (held_out := number_set_aside(patterns, share)):
         return patterns, patterns
-    if groups is not None and np.ptp(groups):
+    if groups is not None and len(np.unique(groups)) > 1:
         learnt, judged = group_split(groups, share, stream)
     else:
         learnt, judged = stratified_split(patterns.labels, held_out, stream)
@@ -66,31 +66,47 @@ def set_aside(
 
 
 class BestWeights:
-    """Those with the least error on `patterns`; of equals, the latest, which has learnt longest."""
+    """Keeps the weights with the least error on `patterns`.
+
+    Among equals it keeps the latest, which have learnt longest.
+    """
 
     def __init__(self, net: Circuit, neuron: Any, patterns: Patterns, metric: Metric) -> None:
-        self._net, self._test = net, (neuron, patterns, metric)
+        self._net, self._neuron, self._patterns, self._metric = net, neuron, patterns, metric
         self._weights = net.weights.copy()
         self._least, self._improved_at = np.array([math.inf]), np.zeros(1, np.int64)
 
     def arrays(self) -> dict[str, np.ndarray]:
-        """Its part of the training's state."""
+        """The arrays that a checkpoint must save."""
         return {
             "best_weights": self._weights,
             "least_error": self._least,
             "improved_at": self._improved_at,
         }
 
-    def iterations_without_gain(self, iteration: int) -> int:
-        """Judge the weights as `iteration` left them."""
-        net, count = self._net, len(self._test[1].labels)
-        responses = summed_responses(net, *self._test, 0.0, UNUSED_NOISE, count, classify=False)
+    @property
+    def improved_at(self) -> int:
+        """The last iteration in which the error fell."""
+        return int(self._improved_at[0])
+
+    def judge(self, iteration: int) -> None:
+        """Measure the weights as `iteration` left them, and keep them if they are the best."""
+        net = self._net
+        responses = summed_responses(
+            net,
+            self._neuron,
+            self._patterns,
+            self._metric,
+            jitter=0.0,
+            noise=UNUSED_NOISE,
+            copies=len(self._patterns.labels),
+            classify=False,
+        )
         error = math.fsum(responses.errors)
         if error <= self._least[0] and np.isfinite(net.weights).all():
             if error < self._least[0]:
                 self._least[0], self._improved_at[0] = error, iteration
             self._weights[:] = net.weights
-        return iteration - int(self._improved_at[0])
 
     def restore(self) -> None:
         self._net.weights[:] = self._weights
