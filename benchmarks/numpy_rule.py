@@ -26,10 +26,11 @@ class Timed(PaperRule):
 
 
 def _microseconds(rule) -> np.ndarray:
-    """For each presentation: in all, with the test for convergence; and in `update`."""
+    """The time of a presentation with the test for convergence, and the part spent in `update`."""
     endless = [f"training.max_iterations={ITERATIONS}", "training.max_error=0"]
     config = load_experiment("xor", sets=endless).points[0].config
-    network, trial_data = prepare(config.task, config, streams := Streams(config.seed))
+    streams = Streams(config.seed)
+    network, trial_data = prepare(config.task, config, streams)
     _seconds_in_update.clear()
     started = time.perf_counter()
     outcome = network.fit(trial_data.train, rule, config.scaling, config.training, streams)

@@ -60,7 +60,7 @@ def cpu_seconds(work: Callable[[], object]) -> float:
 
 
 def peak_bytes(work: Callable[[], object]) -> int:
-    """Of what Python and NumPy allocate. The parser's own buffers are the same for both."""
+    """The peak of what Python and NumPy allocate. The parser's buffers are the same for both."""
     tracemalloc.start()
     work()
     peak = tracemalloc.get_traced_memory()[1]
@@ -147,7 +147,7 @@ def write_session(folder: Path, spikes: int) -> None:
 
 
 def session_rows(spikes: int = 10_000_000) -> list[list[str]]:
-    """mresume also cuts 1,800 trials. The peak is of a whole `mresume inspect`, on Linux."""
+    """A row for each format. The peak memory is that of a whole `mresume inspect`, on Linux."""
     libraries: dict[str, tuple[str, Callable[[Path], object]]] = {
         "CSV": ("pandas.read_csv", pd.read_csv),
         "Parquet": ("pandas.read_parquet", pd.read_parquet),
@@ -159,7 +159,8 @@ def session_rows(spikes: int = 10_000_000) -> list[list[str]]:
     }
     rows = []
     with tempfile.TemporaryDirectory() as name:
-        write_session(folder := Path(name), spikes)
+        folder = Path(name)
+        write_session(folder, spikes)
         for file, (library, read) in libraries.items():
             path = folder / file
             keys = {} if path.suffix else {"trial_table": f"{folder}/trials.csv", "stop": 1000}

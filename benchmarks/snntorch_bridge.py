@@ -66,7 +66,7 @@ def tuned(python, config):
 
 
 def seconds_to_reach(config, wanted):
-    """Of a whole trial that is limited to the iterations that it needs; and its C at the end."""
+    """The time of a whole trial that is limited to the iterations it needs, and its last C."""
     curve = []
 
     def observe(trial, _):

@@ -30,9 +30,12 @@ def public_objects() -> Iterator[tuple[str, Any]]:
     """Each public name, followed by the documented methods that no public base class has."""
     objects = {name: getattr(mresume_cli, name) for name in mresume_cli.__all__}
     for name in sorted(objects, key=str.lower):
-        yield name, (public := objects[name])
-        bases = [base for base in getattr(public, "__mro__", ())[1:] if base in objects.values()]
-        for member in vars(public) if inspect.isclass(public) else ():
+        public = objects[name]
+        yield name, public
+        if not inspect.isclass(public):
+            continue
+        bases = [base for base in public.__mro__[1:] if base in objects.values()]
+        for member in vars(public):
             if member.startswith(("_", "model_")) or any(hasattr(b, member) for b in bases):
                 continue
             method = getattr(public, member, None)
@@ -59,13 +62,14 @@ def _fields(settings: type[Settings]) -> str:
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
         default = "" if field.is_required() else f"`{field.default!r}`"
         meaning = re.sub(r"\bnull\b", "None", field.description or "")
-        meaning += f" One of {', '.join(f'`{c!r}`' for c in choices)}." * bool(choices)
+        if choices:
+            meaning += f" One of {', '.join(f'`{c!r}`' for c in choices)}."
         rows.append(f"| `{name}` | {default} | {extra.get('unit', '')} | {meaning} |")
     return "\n".join(rows)
 
 
 def _entry(text: str) -> str:
-    """`name : words`, which may go on in indented lines."""
+    """A list item for a docstring's `name : words`, which may go on in indented lines."""
     first, *rest = text.splitlines()
     names, colon, words = first.partition(" :")
     described = " ".join(line.strip() for line in rest)

@@ -4,6 +4,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 from mresume_cli import LearningRule, register, setting
 from mresume_cli.compiled import circuit, exp, synapses
 
@@ -17,7 +19,10 @@ class Delta(LearningRule):
     tau: float = setting(5.0, "Decay of the trace.", unit="ms", gt=0)
 
     def constants(self, net, neuron):
-        return {"trace": synapses.tabulated(net, lambda s: (s > 0) * exp(-abs(s) / self.tau))}
+        def trace(s):
+            return np.where(s > 0, exp(-abs(s) / self.tau), 0.0)
+
+        return {"trace": synapses.tabulated(net, trace)}
 
     def learn(self, net, target, step_size):
         add_traces(self, net, target, step_size * self.rate)

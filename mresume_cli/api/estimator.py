@@ -60,8 +60,9 @@ class _Classifier(ClassifierMixin, BaseEstimator):
         keys["learning.rule"] = self.rule
         if self.hidden is not None:
             keys["network.hidden"] = self.hidden
-        for key in values_from(self.settings or {}, own, []).keys() & keys.keys():
-            raise InputError(f"{own}: settings: {key} is set by the estimator itself")
+        for key in values_from(self.settings or {}, own, []):
+            if key in keys:
+                raise InputError(f"{own}: settings: {key} is set by the estimator itself")
         settings = keys | (self.settings or {})
         experiment = load_experiment(
             bundled_configs()[task], settings=settings, data=data, caller=own

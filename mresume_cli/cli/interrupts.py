@@ -16,7 +16,10 @@ def acknowledge() -> int:
 
 
 def run_interruptibly(command: Callable[[], int]) -> int:
-    """Leaving at once is always safe: trials are saved, and workers follow their parent."""
+    """Run a command so that Ctrl-C or SIGTERM ends it at once.
+
+    That is always safe, as finished trials are saved, and workers exit when their parent does.
+    """
     interrupted = False
 
     def interrupt(number: int, frame: FrameType | None) -> None:

@@ -29,7 +29,7 @@ def released_values(name: str | None) -> dict[str, Any]:
 
 
 def _was_the_default(key: str, held: Any, today: Resolved, draft: Draft) -> bool:
-    """Whether the same command may have given `held` when it began the folder."""
+    """Whether the folder's value `held` may have been the default when the folder was begun."""
     section, _, name = key.partition(".")
     field = type(getattr(today.config, section)).model_fields[name]
     released = released_values(draft.bundled)

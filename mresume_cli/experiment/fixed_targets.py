@@ -39,7 +39,7 @@ def _asking_keys(stated: Values, resolver: Resolver) -> tuple[list[str], float |
     try:
         usual = resolver.settle({key: stated[key] for key in stated if key not in keys})
     except InputError:
-        return [], None  # resolving the row reports it
+        return [], None  # the error is reported when the row is resolved
     if not usual.preset or MARGIN not in usual.values:
         return [], None
     written = written_values(usual.preset)

@@ -34,9 +34,10 @@ class _Finder(NamedTuple):
     folder: Path | None
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        beside = self.folder and self.folder / f"{name}.py"
-        if beside and beside.is_file() and name not in (*SOURCES, *sys.stdlib_module_names):
-            SOURCES[name] = Source(beside, beside.read_bytes())
+        if self.folder and name not in (*SOURCES, *sys.stdlib_module_names):
+            beside = self.folder / f"{name}.py"
+            if beside.is_file():
+                SOURCES[name] = Source(beside, beside.read_bytes())
         if name not in SOURCES:
             return None
         file = str(SOURCES[name].path)
@@ -45,7 +46,8 @@ class _Finder(NamedTuple):
 
 def import_source(name: str, folder: Path | None = None) -> None:
     """Import one of `SOURCES`. What it imports from `folder` joins them."""
-    sys.meta_path.insert(0, finder := _Finder(folder))
+    finder = _Finder(folder)
+    sys.meta_path.insert(0, finder)
     try:
         import_module(name)
     finally:

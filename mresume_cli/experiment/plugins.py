@@ -64,7 +64,8 @@ def register(plugin: _Class) -> _Class:
     cls: Any = plugin
     section = _section_of(cls)
     (_, classes), tag = KINDS[section], TAGS[section]
-    if not isinstance(name := cls.model_fields[tag].default, str) or not name:
+    name = cls.model_fields[tag].default
+    if not isinstance(name, str) or not name:
         raise InputError(f'{cls.__name__}: needs a name, such as {tag}: str = "mine"')
     if lacks := [*sorted(cls.__abstractmethods__), *cls.lacks()]:
         raise InputError(f"{cls.__name__}: must define {', '.join(lacks)}")
@@ -147,7 +148,7 @@ def _class_digest(cls: type) -> str:
         if isinstance(member, int | float | str) and not name.startswith("__")
     ]
     description = description_of(all_used([*methods, *constants]))
-    # An address differs between sessions, which would keep a run from continuing.
+    # Addresses are left out: they differ between processes, and would keep a run from continuing.
     return hashlib.sha256(re.sub(r" at 0x\w+", "", description).encode()).hexdigest()
 
 
@@ -174,7 +175,7 @@ def explaining(packages: Iterable[str] = ()) -> Iterator[None]:
     try:
         yield
     except (Exception, SystemExit) as error:
-        if isinstance(error, InputError) and error.__cause__:  # it has its place already
+        if isinstance(error, InputError) and error.__cause__:  # it names its file and line already
             raise
         places = [
             f"{frame.f_code.co_filename}:{line}: {frame.f_code.co_qualname}"
@@ -229,7 +230,8 @@ def _load_entry_points() -> None:
                     "an entry point has the form package.module or package.module:Class"
                 )
             with explaining([_package(entry.module)]):
-                if inspect.isclass(found := entry.load()):
+                found = entry.load()
+                if inspect.isclass(found):
                     register(found)
         except Exception as error:
             logger.warning(f"The installed plug-in {entry.value} is left out: {error}")
@@ -245,7 +247,7 @@ def packed_registrations() -> tuple[int, list[bytes]]:
     """The classes that were registered in this process, for `restore_registrations` in another."""
     packed = []
     for cls in filter(is_plugin_code, _registered()):
-        # One that cannot travel must not stop the others. A worker that needs it says so.
+        # A class that cannot be pickled is left out. A worker that needs it reports that.
         with suppress(pickle.PickleError, TypeError):
             packed.append(cloudpickle.dumps(cls))
     return os.getpid(), packed

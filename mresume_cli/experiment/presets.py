@@ -85,7 +85,7 @@ def _fitted(node: Node, value: Any) -> Node:
 class Preset(NamedTuple):
     name: str
     values: Values
-    follows_data: bool  # with fixed targets it does not, as their times are set in ms
+    follows_data: bool  # false with fixed targets, whose times are set in ms
 
     def with_testing_set(self) -> "Preset":
         """Without its own `task.test_fraction`, which for target trains holds nothing out."""

@@ -69,7 +69,7 @@ class Resolver:
         try:
             task = class_in(values, "task").model_validate(plain_values(keys).get("task", {}))
         except ValidationError:
-            return None  # the check of the whole config words the error
+            return None  # the error is reported when the whole config is checked
         return self._load(task)
 
     def settle(self, stated: Values, read_data: bool = True) -> Settled:
@@ -83,7 +83,7 @@ class Resolver:
         if task and task.asks_for_testing_set():
             preset = preset.with_testing_set()
         values = overlay(preset.values, stated)
-        # The preset's own keys for the task, such as its split, bear on what it is fitted to.
+        # The preset is fitted to the data, which its own `task` keys, like the split, can change.
         if task and any(key.startswith("task.") for key in values.keys() - stated.keys()):
             task = self._task_in(values)
         if task:

@@ -86,7 +86,7 @@ def _follow_links(values: Values, links: dict[str, Link], resolver: Resolver) ->
 
 
 def _own_keys(values: Values, all_changes: list[Values]) -> Values:
-    """Where rows differ in their rule, model or task, each leaves out the keys of the others."""
+    """A row's values, without the keys that belong only to another row's rule, model or task."""
     for section, choices in CHOICES.items():
         tag = f"{section}.{TAGS[section]}"
         names = {choice_in(each, section) for each in all_changes if tag in each} & choices.keys()
@@ -131,7 +131,7 @@ def resolve_rows(
     stored: Sequence[dict[str, Any]],
     problems: list[str],
 ) -> Iterator[tuple[Point, Provenance]]:
-    """Each row that has no problem.
+    """Resolve and check every row. A faulty one is left out, and adds to `problems`.
 
     `model` holds a saved model's values, and `stored` those of each row of an older run folder.
     """

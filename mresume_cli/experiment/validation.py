@@ -85,7 +85,7 @@ def _message(key: str, cause: str, values: Values, reference: str) -> str:
 
 
 def parsed(values: Values) -> tuple[Config | None, list[Problem]]:
-    """Wrong keys are replaced by their defaults, so that the other problems can be found too."""
+    """Parse a config. A wrong value gives way to its default, so that other faults show too."""
     found: list[Problem] = []
     while True:
         try:
@@ -137,7 +137,7 @@ def checked(
 
 
 def warn_of_unused_keys(values: Values, config: Config) -> None:
-    """For the user's keys, but not for defaults that a config only spells out."""
+    """Warn of each key of the user's that has no effect, unless it only spells out a default."""
     changed = dotted(config.model_dump(exclude_defaults=True))
     stated = [
         key

@@ -27,7 +27,7 @@ class Row(NamedTuple):
 
     @property
     def scores(self) -> list[Scores]:
-        """On each seed. A preview has none: the test is defined only at the paper's trial count."""
+        """The row's scores on each seed. A preview has too few trials for the test, and none."""
         lines = (line for line in self.by_seed.values() if line["trials"] == self.paper["trials"])
         return [score(line, self.paper) for line in lines]
 
@@ -65,14 +65,14 @@ def _table_cells(table: PaperTable, rows: list[Row], runs: Runs) -> dict[str, st
     gaps = [abs(row.ours["success_pct"] - row.paper["success_pct"]) for row in rows]
     means = [(row.ours["iterations_mean"], row.paper["iterations_mean"]) for row in rows]
     ratios = [ours / paper for ours, paper in means if ours]
-    trends = [
-        f"{text}: {tally(outcomes)}" + " (the paper's own rows fail)" * (None in outcomes)
-        for text, outcomes, _ in findings(CLAIMS_ON_TABLES, {table.config: runs[table.config]})
-    ]
+    trends = []
+    for text, outcomes, _ in findings(CLAIMS_ON_TABLES, {table.config: runs[table.config]}):
+        remark = " (the paper's own rows fail)" if None in outcomes else ""
+        trends.append(f"{text}: {tally(outcomes)}{remark}")
     return fit_cells(rows) | {
         "Table": table.number,
         "Experiment": table.subject,
-        "Level": "fitted" * table.fitted,
+        "Level": "fitted" if table.fitted else "",
         "Success gap [points]": f"{mean(gaps):.1f}",
         "Iterations, ours / paper": f"{median(ratios):.2f}" if ratios else "",
         "Seeds on which the paper's trend holds": ". ".join(trends),

@@ -68,7 +68,7 @@ def reproduce(
         write_report(suite, folder)
     if quick:
         logger.info("Quick preview: too few trials for verdicts. Run without --quick for those.")
-    if SUITES[suite].overview is overview:  # people get plain units, and programs the test as well
+    if SUITES[suite].compares_tables:  # people get plain units, and programs the test as well
         return render(style, overview(runs, [*dict.fromkeys(TEST + PLAIN)]), overview(runs, PLAIN))
     table = SUITES[suite].overview(runs)
     return render(style, table, table)

@@ -22,11 +22,12 @@ class Suite(NamedTuple):
     report: Callable[[Runs, Path], Iterator[str]]
     overview: Callable[[Runs], Table]
     figures: Callable[[Runs], Figures] = lambda runs: {}  # those that its report shows
+    compares_tables: bool = False  # its overview has a line for each of the paper's tables
 
 
 SUITES = {
-    "paper": Suite("paper", paper_report, overview, paper_figures),
-    "closest": Suite("closest", closest_report, overview, paper_figures),
+    "paper": Suite("paper", paper_report, overview, paper_figures, compares_tables=True),
+    "closest": Suite("closest", closest_report, overview, paper_figures, compares_tables=True),
     "claims": Suite(
         "paper", paper_report, partial(verdict_table, CLAIMS_WITHOUT_TABLES), paper_figures
     ),

@@ -23,7 +23,7 @@ def _picture(name: str) -> str:
 
 def _run_section(title: str, runs: Runs, place: str) -> str:
     run = runs[place]
-    others = f"; the other seeds' [summaries]({place}/run.json)" * (len(run.by_seed) > 1)
+    others = f"; the other seeds' [summaries]({place}/run.json)" if len(run.by_seed) > 1 else ""
     return (
         f"## {title}\n\n`mresume run {run.config}`, {run.rows[0]['trials']} trials a row "
         f"and seed. Seed {run.manifest['seed']}'s [summary]({place}/summary.csv) and "
@@ -51,7 +51,9 @@ def _figures(runs: Runs) -> Iterator[str]:
         yield _run_section("Figure 1: learning XOR", runs, "figure_1")
         yield f"The error, weight distance and spikes of trial {record['trial']}, {which}.\n"
         yield from map(_picture, ["figure_1a", "figure_1b", "raster"])
-    for name in (name for name in ("figure_2a", "figure_2b") if name in runs):
+    for name in ("figure_2a", "figure_2b"):
+        if name not in runs:
+            continue
         yield _run_section(runs[name].manifest["title"], runs, name)
         yield f"Over the networks that learnt: {outcome(runs[name].pooled[0])} iterations.\n"
         yield _picture(name)
@@ -62,9 +64,10 @@ def _claims(runs: Runs) -> Iterator[str]:
     yield provenance(runs)
     yield "The verdicts are about our implementation and settings: see `docs/claims.md`.\n"
     yield to_markdown(verdict_table(CLAIMS_WITHOUT_TABLES, runs))
-    for place in (place for place in CLAIMS_WITHOUT_TABLES if place in runs):
-        yield _run_section(runs[place].manifest["title"], runs, place)
-        yield to_markdown(display_table(runs[place]))
+    for place in CLAIMS_WITHOUT_TABLES:
+        if place in runs:
+            yield _run_section(runs[place].manifest["title"], runs, place)
+            yield to_markdown(display_table(runs[place]))
     if ablations := [run for place, run in runs.items() if "ablation_" in place]:
         variants = [line["variant"] for line in ablations[0].pooled]
         rows = [[run.config, *map(outcome, run.pooled)] for run in ablations]

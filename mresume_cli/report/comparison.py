@@ -32,7 +32,7 @@ class Comparison(NamedTuple):
     against: int
     measure: Measure
     paired: bool
-    trials: tuple[int, int]  # that were used, of each row
+    trials: tuple[int, int]  # how many of each row's trials were used
     difference: "Difference"
     corrected_p: float | None = None
 

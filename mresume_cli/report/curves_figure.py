@@ -1,5 +1,6 @@
 """Each row's mean learning curve, with a band of its standard error."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,7 @@ class _RowCurves(NamedTuple):
 
 
 def _values_at(record: Record, curve: str, iterations: np.ndarray) -> np.ndarray:
-    """A trial that has stopped keeps the value that it ended with.
+    """A trial's curve at these iterations. Once it has stopped, it keeps its last value.
 
     Leaving it out would make the curve's tail that of the slowest trials alone.
     """
@@ -53,7 +54,7 @@ def _values_at(record: Record, curve: str, iterations: np.ndarray) -> np.ndarray
 
 def _row_curves(records: list[Record], curves: list[str]) -> _RowCurves:
     ends = np.array([len(record["trace"]["error"]) - 1 for record in records])
-    every = -(-(ends.max() + 1) // _MAX_POINTS)
+    every = math.ceil((ends.max() + 1) / _MAX_POINTS)
     iterations = np.union1d(np.arange(0, ends.max(), every), ends.max())
     mean, sem = {}, {}
     for curve in curves:

@@ -38,7 +38,7 @@ def _differs(results: Results, key: str, settings: dict[int, dict[str, Any]]) ->
 
 
 def _unvaried_values(results: Results) -> dict[str, dict[int, Any]]:
-    """For each setting that differs unseen, its value by row.
+    """For each setting that differs between rows without being varied, its value in each row.
 
     Keys outside the sections, such as `trials`, set no condition of a trial.
     """
@@ -79,7 +79,7 @@ def _values_text(results: Results, by_row: dict[int, Any]) -> str:
 
 
 def differences_note(results: Results) -> str | None:
-    """A sentence, a line for each setting that differs unseen, and how to make them equal."""
+    """A note on the settings that differ without being varied, and on how to make them equal."""
     if not (found := _unvaried_values(results)):
         return None
     head = "The rows differ in settings that were not varied:"

@@ -55,13 +55,13 @@ def one_line(value: Any) -> str:
 
 
 def shortened(value: Any, length: int) -> str:
-    """A long text loses its middle."""
+    """The text, without its middle if it is too long."""
     text, half = one_line(value), length // 2
     return text if len(text) <= length else f"{text[:half]}…{text[-half:]}"
 
 
 def percent(value: float | None) -> str:
-    """To one decimal, and never 0 or 100 unless it is exactly so."""
+    """A percentage to one decimal, which is never 0 or 100 unless it is exactly so."""
     if value is None or is_undefined(value):
         return ""
     rounded = round(value, 1)
@@ -87,13 +87,18 @@ def plus_minus(mean: float | None, sem: float | None, limits: Sequence[float] = 
         return ""
     if sem is None or is_undefined(sem):
         return f"{round(mean, decimals_to_tell(mean, 2, limits)):.12g}"
-    warranted = 0 if sem >= 3 else 1 if sem >= 0.3 or sem == 0 else decimals_to_tell(sem, 2, [0])
+    if sem >= 3:
+        warranted = 0
+    elif sem >= 0.3 or sem == 0:
+        warranted = 1
+    else:
+        warranted = decimals_to_tell(sem, 2, [0])
     decimals = decimals_to_tell(mean, warranted, limits)
     return f"{mean:.{decimals}f} ± {sem:.{decimals}f}"
 
 
 def correlation_text(mean: float | None, sem: float | None = None) -> str:
-    """To three decimals, and never 1 unless it is so."""
+    """A correlation to three decimals, which is never 1 unless it is exactly so."""
     if mean is None:
         return ""
     text = f"{min(mean, 0.999) if mean < 1 - _ROUNDING_ERROR else mean:.3f}"
@@ -117,7 +122,7 @@ def escape_markdown(value: Any) -> str:
 def _escape_latex(value: Any) -> str:
     text = "".join(_LATEX.get(character, character) for character in one_line(value))
     text = re.sub(r"-(?=-)", "-{}", text)
-    return "{}" + text if text.startswith(("[", "*")) else text  # else they would belong to \\
+    return "{}" + text if text.startswith(("[", "*")) else text  # or \\ would read them
 
 
 def _tabulate(table: Table, style: str, escape: Any) -> str:
@@ -135,7 +140,7 @@ def to_latex(table: Table) -> str:
 
 
 def _csv_cell(value: Any) -> str:
-    """A spreadsheet would run text that starts like a formula; an apostrophe keeps it text."""
+    """A value for CSV. Text that starts like a formula gets an apostrophe, lest it be run."""
     text = as_text(value)
     is_formula = isinstance(value, str) and text.lstrip().startswith(("=", "+", "-", "@"))
     return "'" + text if is_formula and not re.fullmatch(r"[-+][0-9]+\.?[0-9]*", text) else text
@@ -164,7 +169,7 @@ def to_json(content: Any) -> str:
 
 
 def render(style: str, numbers: Table, display: Table) -> str:
-    """Programs get plain `numbers`; people get the `display` table."""
+    """A table in `style`: the plain `numbers` for programs, or the `display` table for people."""
     if style == "csv":
         return to_csv(*numbers)
     if style == "json":

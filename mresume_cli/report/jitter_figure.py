@@ -12,7 +12,7 @@ _SCORES = {"correlation": ("Correlation C", 1), "accuracy": ("Accuracy [%]", 100
 
 
 def jitter_figure(results: Results) -> Plot:
-    """Of the first row, with a panel for each score that its table shows."""
+    """The first row's scores against jitter, with a panel for each that its table shows."""
     line, jitters = summarise(results)[0], sorted(results.value(0, "task.test_jitters"))
     shown = {measure.name for measure in results.measures if measure.heading}
     scores = [score for score in _SCORES if jitter_measure(jitters[0], score) in shown]

@@ -56,9 +56,10 @@ def _timing(predictions: Predictions) -> tuple[dict[str, float | None], str]:
         k: None if is_undefined(v) else v for k, v in timing_scores(responses)._asdict().items()
     }
     scores[UNTRAINED.name] = predictions.untrained_correlation
-    shown = UNTRAINED._replace(heading="C untrained, on the training data")
+    headings = {each.name: each.heading for each in TIMING_MEASURES}
+    headings[UNTRAINED.name] = "C untrained, on the training data"
     text = "".join(
-        f"{(shown if each is UNTRAINED else each).heading}: {measure_text(each.name, value)}\n"
+        f"{headings[each.name]}: {measure_text(each.name, value)}\n"
         for each in TIMING_MEASURES
         if (value := scores[each.name]) is not None
     )

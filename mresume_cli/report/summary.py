@@ -24,7 +24,7 @@ _MET_BOUND = "Met the bound"
 
 
 def mean_and_sem(values: Sequence[float]) -> tuple[float | None, float | None]:
-    """None where there are too few values to say."""
+    """The mean and its standard error; each is None if there are too few values for it."""
     mean = float(np.mean(values)) if len(values) else None
     sem = float(np.std(values, ddof=1) / math.sqrt(len(values))) if len(values) > 1 else None
     return mean, sem
@@ -47,7 +47,7 @@ def success_heading(results: Results) -> str | None:
 
 
 def shown_measures(results: Results) -> list[Measure]:
-    """Those with a value, in the order that people see: the result leads, beside its baseline."""
+    """The measures that have a value, in the table's order: the main result and baseline lead."""
     measured = {name for record in results.records for name in record} - {SCORED.name}
     shown = [each for each in results.measures if each.name in measured or not measured]
     shown = [each for each in shown if each.heading]
@@ -67,7 +67,7 @@ def counts_for(trial: Record, measure: Measure) -> bool:
 
 
 def summarise(results: Results, measures: Sequence[Measure] = ()) -> list[Line]:
-    """By default, of the iterations and of all that the task measured."""
+    """A line of statistics for each row; by default, of the iterations and the task's measures."""
     lines = []
     for row, trials in zip(results.rows, results.trials, strict=True):
         success = 100 * sum(t["converged"] for t in trials) / len(trials) if trials else None
@@ -84,7 +84,7 @@ def shown(line: Line, measure: str = "iterations") -> str:
 
 
 def _with_rule(results: Results, table: Table, heading: str) -> Table:
-    """On users' data each rule has its own defaults, so a figure must say whose it is."""
+    """Add the rule as a column on users' data, where each rule has defaults of its own."""
     if is_paper_style(results):
         return table
     rows = [[*row, results.value(n, RULE)] for n, row in enumerate(table.rows)]

@@ -47,7 +47,7 @@ class Layout(NamedTuple):
 class _Panel(NamedTuple):
     title: str
     column: str
-    lowest: float  # that a value can be
+    lowest: float  # the least that the measure can be
     highest: float
 
 
@@ -152,9 +152,15 @@ def _draw_lines(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel) ->
 
 def _cell_text(value: float) -> str:
     """Two or three digits, and more if those would say 0, 1 or 100 of a value that is not."""
-    usual = 0 if abs(value) >= 10 else 1 if abs(value) >= 1 else 2
-    text = f"{value:.{decimals_to_tell(value, usual)}f}"
-    return text if value % 1 else f"{value:.0f}"
+    if value % 1 == 0:
+        return f"{value:.0f}"
+    if abs(value) >= 10:
+        usual = 0
+    elif abs(value) >= 1:
+        usual = 1
+    else:
+        usual = 2
+    return f"{value:.{decimals_to_tell(value, usual)}f}"
 
 
 def _draw_heat_map(axes: Axes, lines: list[Line], layout: Layout, panel: _Panel) -> None:

@@ -1,5 +1,6 @@
 """What a network has learnt: its weights, by layer and delay."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -25,7 +26,7 @@ def _spread(weights: np.ndarray) -> list[float | None]:
 
 
 def _tick_delays(axes: Axes, places: np.ndarray, delays: np.ndarray, most: int) -> None:
-    every = -(-len(delays) // most)
+    every = math.ceil(len(delays) / most)
     axes.set_xticks(places[::every], [f"{delay:g}" for delay in delays[::every]])
 
 

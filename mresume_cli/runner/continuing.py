@@ -129,7 +129,7 @@ def take_over(folder: Path, experiment: Experiment) -> tuple[Manifest, list[Reco
     if saved and held["code"] != code_digest():
         _check_repeats(folder, experiment, [each.record for each in saved.values()])
     manifest["begun_by"] = held["begun_by"]
-    if journal.records:  # they bear its fingerprint, and lack any measure that was added since
+    if journal.records:  # old trials have the old fingerprint, and lack any newer measure
         kept = "fingerprint", "measures", "versions", "other_versions", "begun_in_format"
         manifest |= {key: held[key] for key in kept}
     return manifest, journal.records

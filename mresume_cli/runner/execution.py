@@ -74,7 +74,7 @@ def _note_versions(manifest: Manifest, versions: dict[str, str], is_first: bool)
     """Record the libraries under which a batch ran. Returns whether they were new."""
     if versions in (manifest["versions"], *manifest["other_versions"]):
         return False
-    if is_first:  # a cluster's workers need not have ours
+    if is_first:  # a cluster's workers may have other versions than this process
         manifest["versions"] = versions
     else:
         manifest["other_versions"].append(versions)
@@ -103,7 +103,7 @@ def execute(
     scheduler: str | None = None,
 ) -> Results:
     """Run into `folder`, and call `publish` to write the tables while it is still ours."""
-    held_run(folder, experiment)  # a refusal then leaves not even a lock file
+    held_run(folder, experiment)  # before locking, so that a refusal leaves no lock file
     with locked(folder):
         manifest, records = take_over(folder, experiment)
         write_manifest(folder, manifest)

@@ -14,7 +14,14 @@ from pydantic import Field, ValidationError, model_validator
 from mresume_cli import __version__
 from mresume_cli.errors import InputError
 from mresume_cli.experiment.loading import Experiment, code_digest
-from mresume_cli.experiment.schema import SECTIONS, Config, dotted, flat_values, nested_values
+from mresume_cli.experiment.schema import (
+    SECTIONS,
+    Config,
+    changed_values,
+    dotted,
+    flat_values,
+    nested_values,
+)
 from mresume_cli.experiment.validation import explain
 from mresume_cli.runner.storage import Schema, check_schema, read_versioned, write_atomically
 from mresume_cli.trials.measures import measures_of
@@ -82,13 +89,13 @@ class _Manifest(Schema):
 
 
 def library_versions() -> dict[str, str]:
-    """Of all that could change a trial, apart from our own code."""
+    """The versions of all that could change a trial, apart from our own code."""
     libraries = {module.__name__: module.__version__ for module in (np, numba, llvmlite)}
     return {"mresume": __version__, "python": platform.python_version(), **libraries}
 
 
 def manifest_of(experiment: Experiment, status: str) -> Manifest:
-    """`config` is the first row's; each row lists where it differs from that."""
+    """The content of `run.json`. Its `config` is the first row's; each row lists its changes."""
     first = flat_values(experiment.points[0].config)
     rows = [
         {
@@ -96,7 +103,7 @@ def manifest_of(experiment: Experiment, status: str) -> Manifest:
             "trials": config.trials,
             "seed": seed,
             "data": config.task.data_digest(),
-            "changes": {k: v for k, v in flat_values(config).items() if first.get(k, ...) != v},
+            "changes": changed_values(first, flat_values(config)),
         }
         for swept, config, seed in experiment.points
     ]
@@ -134,7 +141,7 @@ def row_values(manifest: Manifest, row: int) -> dict[str, Any]:
 
 
 def _check_config(path: Path, manifest: Manifest) -> None:
-    """Only the types, so that a run with a task or key that this mresume lacks is reported too."""
+    """Check only the types, so that a run with an unknown task or key can still be reported."""
     for section in SECTIONS:
         if not isinstance(manifest["config"].get(section), dict):
             raise InputError(f"{path}: config.{section}: is missing, or is not a mapping")

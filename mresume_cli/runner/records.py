@@ -10,7 +10,7 @@ from mresume_cli.runner.manifest import MANIFEST, Manifest
 from mresume_cli.runner.storage import Schema, check_schema
 
 Record: TypeAlias = dict[str, Any]  # a trial's results, with its `row` and `trial`
-Key: TypeAlias = tuple[int, int]  # those two
+Key: TypeAlias = tuple[int, int]  # (row, trial)
 
 _Spikes: TypeAlias = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
 
@@ -37,7 +37,7 @@ class _Trace(Schema):
     potential_step: float = Field(1, gt=0)
     before: list[_Pattern] = Field(min_length=1)
     after: list[_Pattern]
-    correlation: list[float | None] | None = None  # these two for precise target trains
+    correlation: list[float | None] | None = None  # this and the next: with target trains
     trains: _Trains | None = None
     test_correlation: list[float | None] | None = None  # if some of those are held out
 
@@ -90,7 +90,7 @@ def name_of(key: Key) -> str:
 
 
 def check_record(content: Any, manifest: Manifest, place: str, as_text: bool = False) -> Saved:
-    """`as_text` is for the cells of a table, which are converted."""
+    """Refuse a faulty record of a trial. With `as_text` its values are cells, to be converted."""
     checked = check_schema(_Record, content, place, as_text)
     if checked.row >= len(manifest["rows"]):
         raise InputError(

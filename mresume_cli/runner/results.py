@@ -71,11 +71,15 @@ class Results:
 
 
 def _merge(journal: JournalContent, tabled: list[Saved]) -> dict[Key, Saved]:
-    """A trial keeps the place where it was first found."""
+    """The trials of both sources, each once, with the place where it was first found."""
     merged: dict[Key, Saved] = {}
     for saved in [*journal.saved, *tabled]:
-        first = merged.setdefault(key := key_of(saved.record), saved)
-        if first is not saved and (name := difference(saved.record, first.record)):
+        key = key_of(saved.record)
+        if key not in merged:
+            merged[key] = saved
+            continue
+        first = merged[key]
+        if name := difference(saved.record, first.record):
             conflict = (
                 f"{saved.place}: {name}: is {saved.record[name]} for {name_of(key)}, but "
                 f"{first.record[name]} in {first.place}"
@@ -88,7 +92,7 @@ def _merge(journal: JournalContent, tabled: list[Saved]) -> dict[Key, Saved]:
 
 
 def _check_no_empty_cell(found: list[Saved], journal: JournalContent) -> None:
-    """What one trial of a row measured, all did; rows may differ."""
+    """Refuse a trial that lacks a measure which another trial of its row has."""
     measured: dict[int, set[str]] = defaultdict(set)
     for record, *_ in found:
         measured[record["row"]].update(record)

@@ -78,7 +78,8 @@ def read_versioned(path: Path, kind: str, newest: int) -> dict[str, Any]:
     content = read_json(path)
     if not isinstance(content, dict) or content.get("format") != kind:
         raise InputError(f"{path}: not an {kind} file: its `format` does not say so")
-    if type(version := content.get("format_version")) is not int or version < 1:
+    version = content.get("format_version")
+    if type(version) is not int or version < 1:
         raise InputError(f"{path}: format_version: must be a whole number from 1, got {version!r}")
     if version > newest:
         raise InputError(

@@ -69,7 +69,8 @@ def _read_table(path: Path, manifest: Manifest) -> list[Saved]:
 
 
 def _read_traces(path: Path, manifest: Manifest) -> list[Saved]:
-    if not isinstance(records := read_json(path), list):
+    records = read_json(path)
+    if not isinstance(records, list):
         raise InputError(f"{path}: must be a list of trials")
     return [check_record(each, manifest, f"{path}: item {n}") for n, each in enumerate(records, 1)]
 

@@ -97,7 +97,7 @@ class Task(Settings):
 
     @classmethod
     def needs(cls) -> Need | None:
-        """What its preset must be for. None gives it the paper's values."""
+        """The need that chooses the task's preset. With None it gets the paper's values."""
         return "target trains" if cls.draws_target_trains() else None
 
     def asks_for_testing_set(self) -> bool:
@@ -127,7 +127,7 @@ class Task(Settings):
         return None
 
     def data_digest(self) -> str:
-        """Changes when the content of those files does."""
+        """A hash of the content of the task's files, if it has any."""
         return ""
 
     def sizes(self) -> tuple[int, int]:

@@ -36,7 +36,7 @@ class RandomTargets(TimingTask):
         return self.inputs, self.outputs
 
     def _spikes(self) -> tuple[float, float]:
-        """The mean number in one pattern's inputs, and in its targets."""
+        """The mean number of spikes in one pattern's inputs, and in its targets."""
         given, wanted = self.inputs * self.input_rate, self.outputs * self.target_rate
         return given * self.span, wanted * self.span
 

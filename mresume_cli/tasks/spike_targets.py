@@ -52,7 +52,7 @@ class SpikeTargets(SpikeData):
         return self.without_test_part(self._data.inputs), self.without_test_part(self._targets())
 
     def extent(self) -> Extent:
-        """No time is stretched, as trains are judged to the ms however long they are."""
+        """The load alone. No time is stretched, as trains of any length are judged to the ms."""
         inputs, targets = self._inputs_and_targets()
         span = max(latest_of(inputs + targets), 1)
         spikes = _mean_spikes(inputs), _mean_spikes(targets)

@@ -55,7 +55,7 @@ class SpikeTrainXor(Task):
         steps, gap = steps_in(self.span, dt), steps_in(min(self.min_interval, self.span), dt)
 
         def split_trains(neurons: int, rate: float) -> np.ndarray:
-            """[neuron, false or true, step]"""
+            """A raster [neuron, false or true, step]: each neuron's trains for the two values."""
             whole = poisson_raster(neurons, steps, rate * dt, gap, stream)
             to_true = stream.random(whole.shape) < 0.5
             return np.stack([whole & ~to_true, whole & to_true], axis=1)

@@ -33,7 +33,7 @@ class YinYang(FeatureTask):
     @staticmethod
     @cache
     def table() -> Samples:
-        """The same 6,000 for every trial, which splits them anew."""
+        """6,000 points. They are the same for every trial, which splits them anew."""
         points = np.random.default_rng(0).random((50_000, 2))
         points = points[np.hypot(*(points - 0.5).T) < 0.5]
         classes = region(*points.T)

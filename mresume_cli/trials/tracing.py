@@ -75,7 +75,7 @@ class Tracer:
         self._errors: list[float] = []
         self._correlations: dict[int, float] = {}
         self._held_out: dict[int, float] = {}  # C on the testing set, in the same iterations
-        # Validation goes back to the weights of some earlier iteration. These say which.
+        # A hash of each iteration's weights, to find the one that validation went back to.
         self._digests: list[str] = []
         self._history = _WeightHistory()
         self._before: list[dict[str, Any]] = []

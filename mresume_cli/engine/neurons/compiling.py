@@ -74,7 +74,8 @@ def _check_shapes(model: Any, values: Any, rest: Any) -> None:
         (model.reset, (rest,), state),
         (model.potential, (rest,), 0.0),
     ]:
-        if _shape(result := method(values, *arguments)) != _shape(example):
+        result = method(values, *arguments)
+        if _shape(result) != _shape(example):
             raise InputError(f"{defined_at(method)}: returned {result!r}, not like {example}")
 
 

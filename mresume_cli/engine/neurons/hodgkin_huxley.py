@@ -41,7 +41,9 @@ class HodgkinHuxley(NeuronModel):
         0.05, "Each time step is split into equal parts no longer than this.", unit="ms", gt=0
     )
 
-    vectorised = stays_at_rest = resets_below_threshold = True  # `advance` reports only crossings
+    vectorised = True
+    stays_at_rest = True
+    resets_below_threshold = True  # `advance` reports only crossings
 
     def derived(self, dt: float) -> dict[str, float]:
         if dt > _MOST_SUB_STEPS * self.max_step:

@@ -39,7 +39,9 @@ class Izhikevich(NeuronModel):
     input_gain: float = setting(10.0, "Current caused by an arrival of weight 1.", gt=0)
 
     threshold: ClassVar[float] = PEAK  # type: ignore[misc]
-    vectorised = stays_at_rest = resets_below_threshold = True
+    vectorised = True
+    stays_at_rest = True
+    resets_below_threshold = True
 
     def derived(self, dt: float) -> dict[str, float]:
         if dt > (shortest := min(self.tau_syn, 1 / self.a)):

@@ -30,7 +30,9 @@ class LIF(NeuronModel):
     tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
     v_reset: float = setting(0.0, "The potential just after a spike.", unused_if=ONE_SPIKE_AT_MOST)
 
-    vectorised = stays_at_rest = resets_below_threshold = True
+    vectorised = True
+    stays_at_rest = True
+    resets_below_threshold = True
 
     @model_validator(mode="after")
     def _resets_below_threshold(self) -> Self:

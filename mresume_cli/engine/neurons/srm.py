@@ -47,7 +47,8 @@ class SRM(NeuronModel):
         unused_if=ONE_SPIKE_AT_MOST,
     )
 
-    vectorised = stays_at_rest = True
+    vectorised = True
+    stays_at_rest = True
 
     def psp(self, s: np.ndarray) -> np.ndarray:
         """eps(s), with s in ms."""
@@ -94,7 +95,7 @@ class SRM(NeuronModel):
         return (psp - (barrier - self.lowest_barrier)) / self.peak
 
     def may_yet_fire(self, state: State) -> Mask:
-        """Compares a bound on all later psp with the barrier. A psp that falls keeps falling."""
+        """Whether a bound on all later psp reaches the barrier. A falling psp keeps falling."""
         current, psp, _ = state
         rising = current > psp * (1 - self.decay)
         highest = where(psp > 0, psp, 0) + where(rising, current * self.peak, 0)

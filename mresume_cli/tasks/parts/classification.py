@@ -178,10 +178,12 @@ class Classification(Task):
         return [*own, MAJORITY, SCORED] if self.has_baseline() else own
 
     def own_measures(self) -> list[Measure]:
-        sides = [("train_accuracy", "training"), ("test_accuracy", "testing")]
+        sides = [("train_accuracy", "training")]
+        if self.test_fraction:
+            sides.append(("test_accuracy", "testing"))
         return [
             Measure(name, f"Accuracy on the {side} set [%]", self.successful_only)
-            for name, side in sides[: 2 if self.test_fraction else 1]
+            for name, side in sides
         ]
 
     def measure(self, trial: Trial) -> dict[str, float]:

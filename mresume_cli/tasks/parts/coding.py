@@ -85,7 +85,7 @@ class FeatureCoding(Settings):
 
 
 def input_neurons(features: int, single: int, coding: Scheme, fields: int, reference: bool) -> int:
-    """`single` of the features are indicators."""
+    """The size of the input layer. `single` features are indicators, with one neuron each."""
     return (
         (features - single) * (fields if coding == "receptive_fields" else 1) + single + reference
     )
@@ -107,7 +107,7 @@ class SpikeCoding(Settings):
 
 
 def on_grid(patterns: Sequence[Events], dt: float, steps: int) -> list[np.ndarray]:
-    """Spikes beyond the window are left out; callers refuse them or warn first."""
+    """Spikes as (step, neuron) rows, less those beyond the window, which callers must report."""
     spikes = (
         np.column_stack([to_steps(each.times.clip(max=steps * dt), dt), each.neurons])
         for each in patterns
@@ -122,7 +122,7 @@ def trains_of(events: Events, neurons: int) -> list[np.ndarray]:
 
 
 def no_targets(classes: int) -> list[np.ndarray]:
-    """For training by a margin, which sets a target anew at each presentation."""
+    """An empty target for each class, as a margin sets one anew at each presentation."""
     return [np.empty((0, 2), np.int32)] * classes
 
 

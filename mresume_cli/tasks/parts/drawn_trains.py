@@ -64,7 +64,7 @@ def _parts(draw: Draw, random: np.random.Generator) -> dict[str, _Part]:
 
 
 def _load_of(part: _Part, inputs: int, outputs: int) -> Load:
-    """Its `span` is the time of the last spike."""
+    """The load of one draw. Its `span` is the time of the last spike."""
     given = [np.concatenate(each) for each in _as_patterns("inputs", part.inputs, inputs)]
     wanted = [np.concatenate(each) for each in part.target_trains(outputs)]
     counts = np.array([len(times) for times in wanted])

@@ -67,7 +67,7 @@ def steps_in(time: float, dt: float) -> int:
 def raster_problems(
     neurons: int, span: float, rates: dict[str, float], shape: NetworkShape, spikes: float = 0
 ) -> Iterator[Problem]:
-    """`spikes` are those of all patterns together."""
+    """The limits on size that are exceeded. `spikes` is the number in all patterns together."""
     if span > shape.window:
         yield "task.span", f"is later than the window (network.duration is {shape.window:g} ms)"
     elif span < shape.dt:

@@ -28,7 +28,7 @@ TRAIN_ERROR = Measure("train_error", "Error per training pattern", False)
 
 
 def content_of(events: Events) -> bytes:
-    """Equal for patterns with the same spikes, in whatever order."""
+    """A key that is equal for patterns with the same spikes, in whatever order."""
     order = np.lexsort((events.neurons, events.times))
     return events.neurons[order].astype(np.int64).tobytes() + events.times[order].tobytes()
 
@@ -61,7 +61,7 @@ class SpikeData(SpikeKeys, Classification):
 
     @classmethod
     def needs(cls) -> Need:
-        """Until the data turn out to have targets."""
+        """The need of labelled spikes, which holds unless the data turn out to have targets."""
         return "labelled spikes"
 
     def data(self) -> SpikeSet:
@@ -95,7 +95,7 @@ class SpikeData(SpikeKeys, Classification):
         return [each for n, each in enumerate(patterns) if n not in held_out]
 
     def window_problems(self, settings: TrialSettings, *sides: list[Events]) -> Iterator[Problem]:
-        """`sides` are the inputs and any targets. Only a given test part may be cut short."""
+        """Late spikes in `sides`, the inputs and any targets. A given test part may have some."""
 
         def late_spike(patterns: list[Events]) -> str | None:
             if settings.network.holds(time := latest_of(patterns)):
