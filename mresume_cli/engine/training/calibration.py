@@ -16,7 +16,7 @@ _BISECTIONS = 6
 
 
 def calibrate(network: Network, patterns: Patterns, initial: InitialWeights) -> None:
-    """Rescale each neuron in place, layer by layer, to fire as often as wanted on `patterns`.
+    """Rescale the weights of `network` in place, so it fires as often as wanted on `patterns`.
 
     `initial` says how often; with `divide_by="potential"` it gives a latency and a spread instead.
 
