@@ -18,19 +18,22 @@ class PaperRule(LearningRule):
     non_hebbian: float = setting(0.05, "Change per missing or extra spike.", ge=0)
 
     def timing(self, post, pre, delays):
-        """a + W(s), summed over the spikes of two neurons, for each sub-connection."""
-        s = (post[:, None, None] - pre[:, None] - delays).round(9)  # a tie is exactly 0
+        """a + W(s), summed over the spikes of two neurons, for each of an array of delays."""
+        s = np.subtract.outer(np.subtract.outer(post, pre), delays).round(9)  # a tie is exactly 0
         window = np.where(s > 0, self.a_plus, -self.a_minus) * np.exp(-abs(s) / self.tau)  # (15)
         return self.non_hebbian * len(post) + window.sum(axis=(0, 1))
 
     def update(self, seen):
-        changes, d = [np.zeros(w.shape) for w in seen.weights], seen.delays
+        changes, m = [np.zeros(w.shape) for w in seen.weights], len(seen.delays)
         for o, (target, actual) in enumerate(zip(seen.target, seen.spikes[-1], strict=True)):
-            credit = np.eye(len(seen.target))[o]
+            # Each path from a layer to this output has a delay, and a credit for each neuron.
+            onward, credit = np.zeros(1), np.eye(len(seen.target))[[o]]
             for layer in reversed(range(len(changes))):
                 senders = seen.spikes[layer]
-                credit = credit / (len(d) * len(senders))  # (29)
+                credit = credit / (m * len(senders))  # (29)
+                d = np.add.outer(seen.delays, onward)  # [sub-connection, path]
                 timing = [self.timing(target, t, d) - self.timing(actual, t, d) for t in senders]
-                changes[layer] += np.multiply.outer(timing, credit)  # (16), (27)
-                credit = abs(seen.weights[layer]).sum(axis=1) @ credit  # (31)
+                changes[layer] += np.array(timing) @ credit  # (16), (27), (30)
+                credit = np.einsum("ikj,pj->kpi", abs(seen.weights[layer]), credit)  # (31)
+                onward, credit = d.ravel(), credit.reshape(d.size, len(senders))
         return changes

@@ -16,7 +16,8 @@ UNSCALED = Scaling(factor=0)
 @pytest.mark.parametrize("noise", [{}, {"input_jitter": 1, "target_jitter": 1, "decay": 3}])
 def test_the_example_gives_the_weights_of_the_built_in_rule(examples, hidden, noise):
     nets = [Network.random([3, *hidden, 2], 12, seed=1) for _ in range(3)]
-    rules = ReSuMe(a_plus=1), runpy.run_path("paper_rule.py")["PaperRule"](a_plus=1)
+    example = runpy.run_path("paper_rule.py")["PaperRule"]
+    rules = ReSuMe(a_plus=1, paths="delayed"), example(a_plus=1)
     for net, rule in zip(nets, rules, strict=False):
         net.train(INPUTS, TARGETS, learning=rule, training=Training(max_iterations=8, **noise))
     for ours, theirs, untrained in zip(*(net.weights for net in nets), strict=True):
