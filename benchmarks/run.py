@@ -92,6 +92,23 @@ def training_row(name: str, trials: int) -> list[str]:
     return [name, str(trials), f"{count:,}", f"{seconds:.2f}", f"{seconds / count * 1e6:,.0f}"]
 
 
+def paths_rows() -> list[list[str]]:
+    """The cost of an XOR iteration with each reading. No trial passes, so both run as many."""
+    endless = ["training.max_iterations=200", "training.max_error=0"]
+    configs = {name: config_of(name, endless) for name in ("readings/undelayed/xor", "xor")}
+
+    def iterations(config: Config) -> int:
+        runs = (run_trial(config.task, config, config.seed, index) for index in range(50))
+        return sum(run.record["iterations"] for run in runs)
+
+    cost = {
+        name: best_seconds(partial(iterations, config)) / iterations(config)
+        for name, config in configs.items()
+    }
+    undelayed = cost["readings/undelayed/xor"]
+    return [[name, f"{each * 1e6:.1f}", f"{each / undelayed:.2f}x"] for name, each in cost.items()]
+
+
 def cost_of_training(hidden: int, duration: int, patterns: int) -> tuple[float, int]:
     """Seconds and bytes for 30 iterations that never converge."""
     task, stream = Teacher(span=duration), np.random.default_rng(0)
@@ -128,6 +145,7 @@ def main() -> None:
     print(to_markdown(Table([*headings, "Against Brian2", "Against NumPy"], rows)))
     rows = [training_row("xor", 100), training_row("capacity", 50), training_row("figure_2b", 20)]
     print(to_markdown(Table(["Config", "Trials", "Iterations", "Seconds", "µs each"], rows)))
+    print(to_markdown(Table(["Config", "An iteration [µs]", "Against undelayed"], paths_rows())))
     print(to_markdown(Table(["Ten times the", "Time", "Memory"], growth_rows())))
     filt.main()
     print(to_markdown(Table(numpy_rule.HEADINGS, numpy_rule.overhead_rows())))

@@ -11,6 +11,8 @@ base:
   learning.non_hebbian_count: each
   learning.non_hebbian_synapses: all
   learning.pairing: all
+  learning.paths: undelayed
+  weights.drawn_per: sub_connection
   scaling.every: presentation
   scaling.hidden_min: 1
   scaling.hidden_max: 5
@@ -613,3 +615,101 @@ stages:
     switches:
       scaling.hidden_max: [1, 5]
       scaling.output_max: [1, 5]
+
+  # The stages above have undelayed paths and a draw for each sub-connection. Those below try the
+  # other answer to each of these two questions, and choose the lag and the ranges again.
+  paths_xor:
+    tables: [2a, 2b, "3"]
+    seed: 143
+    rival: 450
+    slack: 80
+    switches:
+      learning.paths: [delayed, undelayed]
+      weights.drawn_per: [connection, sub_connection]
+      network.spike_lag: [1, 0]
+      scaling.hidden_max: [null, 5, 3]
+      scaling.output_max: [5, 3, 2, 1]
+    starts: [{}, {network.spike_lag: 0}]
+    budget: 11
+
+  paths_xor_with_lag:
+    tables: [2a, 2b, "3"]
+    seed: 143
+    rival: 452
+    slack: 80
+    fixed: {learning.paths: delayed, weights.drawn_per: connection}
+    switches:
+      scaling.hidden_max: [null]
+      scaling.output_max: [3]
+    starts:
+      - {}
+      - {scaling.output_max: 4}
+      - {scaling.output_max: null}
+      - {scaling.hidden_max: 8, scaling.output_max: 5}
+
+  paths_iris:
+    tables: ["5"]
+    seed: 144
+    rival: 20
+    slack: 8
+    fixed: {network.dt: 0.1}
+    switches:
+      learning.paths: [delayed]
+      weights.drawn_per: [connection]
+      network.spike_lag: [1]
+      scaling.hidden_max: [4]
+      scaling.output_max: [1]
+    starts:
+      - {}
+      - {scaling.hidden_max: 3}
+      - {scaling.hidden_max: 2}
+      - {scaling.hidden_max: 2, scaling.output_max: 2}
+      - {scaling.output_max: 2}
+      - {scaling.hidden_max: null}
+
+  lag_spike_trains:
+    tables: ["6"]
+    seed: 145
+    slack: 100
+    fixed: {scaling.hidden_max: 3, scaling.output_max: 3}
+    switches:
+      network.spike_lag: [1, 0]
+      learning.hidden_rate: [1, 3]
+
+  # For the closest reading: each start has at most two departures from the text.
+  paths_closest:
+    tables: [2a, 2b, "3"]
+    seed: 146
+    rival: 340
+    slack: 70
+    fixed: {learning.paths: delayed, weights.drawn_per: connection}
+    switches:
+      training.max_error: [0.1]
+      learning.hidden_rate: [1]
+      scaling.output_min: [1]
+      scaling.hidden_max: [null]
+      scaling.output_max: [3]
+    starts:
+      - {learning.hidden_rate: 3}
+      - {}
+      - {learning.hidden_rate: 3, scaling.output_max: 5}
+      - {training.max_error: 0.2, learning.hidden_rate: 3}
+      - {scaling.output_min: 0, scaling.hidden_max: 3, scaling.output_max: 1}
+      - {training.max_error: 0.2, scaling.output_min: 0, scaling.hidden_max: 3, scaling.output_max: 1}
+
+  paths_closest_iris:
+    tables: ["5"]
+    seed: 147
+    rival: 20
+    slack: 8
+    fixed:
+      {network.dt: 0.1, learning.paths: delayed, weights.drawn_per: connection, learning.hidden_rate: 3}
+    switches:
+      training.max_error: [0.1]
+      scaling.hidden_max: [2]
+      scaling.output_max: [2]
+    starts:
+      - {}
+      - {training.max_error: 0.2}
+      - {scaling.hidden_max: 4, scaling.output_max: 1}
+      - {training.max_error: 0.2, scaling.hidden_max: 4, scaling.output_max: 1}
