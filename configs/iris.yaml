@@ -5,10 +5,12 @@ task: {name: iris, test_fraction: 0.25, first_target: 10, target_step: 4}
 network:
   hidden: 10
   sub_connections: 10
-  dt: 0.05 # open
+  dt: 0.1 # open
   duration: 30 # open
   spike_lag: 1 # open
-scaling: {hidden_min: 1, hidden_max: 5, output_min: 1, output_max: 5} # open
+weights: {drawn_per: connection} # open
+learning: {paths: delayed} # open
+scaling: {hidden_min: 1, hidden_max: 2, output_min: 1, output_max: 2} # open
 training: {max_error: 0.2, error_over: mean, min_accuracy: 95}
 row_seeds: own
 sweep:

@@ -2,6 +2,8 @@ title: Other readings of Table 2a
 extends: ../xor_aplus
 variants:
   Chosen: {}
+  Undelayed paths: {learning.paths: undelayed}
+  A draw for each sub-connection: {weights.drawn_per: sub_connection}
   No spike lag: {network.spike_lag: 0}
   Firing on every step above threshold: {network.firing: above}
   Afterpotential summed: {neuron.afterpotential: summed}
@@ -15,8 +17,8 @@ variants:
   Weights over fan-in: {weights.divide_by: fan_in}
   Best on XOR alone:
     neuron.afterpotential: summed
-    weights.divide_by: fan_in
-    learning: {non_hebbian_synapses: active, pairing: nearest}
+    weights: {divide_by: fan_in, drawn_per: sub_connection}
+    learning: {paths: undelayed, non_hebbian_synapses: active, pairing: nearest}
     scaling: {hidden_max: null, output_min: 0, output_max: 1}
     training.measured: during
 sweep:

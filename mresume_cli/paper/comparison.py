@@ -1,6 +1,6 @@
 """Our tables beside the paper's: row by row, by the test, and in plain units."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from statistics import mean, median
 from typing import Any, NamedTuple
 
@@ -61,21 +61,31 @@ def fit_cells(rows: list[Row]) -> dict[str, str]:
     }
 
 
-def _table_cells(table: PaperTable, rows: list[Row], runs: Runs) -> dict[str, str]:
+def closeness_cells(rows: list[Row]) -> dict[str, str]:
+    """How far a table is from the paper's in plain units, over all seeds."""
     gaps = [abs(row.ours["success_pct"] - row.paper["success_pct"]) for row in rows]
     means = [(row.ours["iterations_mean"], row.paper["iterations_mean"]) for row in rows]
     ratios = [ours / paper for ours, paper in means if ours]
-    trends = []
+    return {
+        "Success gap [points]": f"{mean(gaps):.1f}",
+        "Iterations, ours / paper": f"{median(ratios):.2f}" if ratios else "",
+    }
+
+
+def _trends(table: PaperTable, runs: Runs) -> Iterator[str]:
     for text, outcomes, _ in findings(CLAIMS_ON_TABLES, {table.config: runs[table.config]}):
         remark = " (the paper's own rows fail)" if None in outcomes else ""
-        trends.append(f"{text}: {tally(outcomes)}{remark}")
-    return fit_cells(rows) | {
+        yield f"{text}: {tally(outcomes)}{remark}"
+
+
+def _table_cells(table: PaperTable, rows: list[Row], runs: Runs) -> dict[str, str]:
+    return {
         "Table": table.number,
         "Experiment": table.subject,
         "Level": "fitted" if table.fitted else "",
-        "Success gap [points]": f"{mean(gaps):.1f}",
-        "Iterations, ours / paper": f"{median(ratios):.2f}" if ratios else "",
-        "Seeds on which the paper's trend holds": ". ".join(trends),
+        "Seeds on which the paper's trend holds": ". ".join(_trends(table, runs)),
+        **fit_cells(rows),
+        **closeness_cells(rows),
     }
 
 

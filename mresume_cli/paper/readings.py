@@ -5,11 +5,18 @@ from itertools import groupby
 from pathlib import Path
 
 from mresume_cli.paper.claims import outcome
-from mresume_cli.paper.comparison import Row, compared, fit_cells
+from mresume_cli.paper.comparison import Row, closeness_cells, compared, fit_cells
 from mresume_cli.paper.published import as_printed
 from mresume_cli.paper.seeds import Runs, provenance
 from mresume_cli.report.formats import Markup, Table, to_markdown
 from mresume_cli.report.headings import heading
+
+
+# Readings that run whole tables: their folders in configs/readings, and their names in the report.
+WHOLE_READINGS = {
+    "undelayed/": "Undelayed paths",
+    "undelayed_closest/": "Undelayed paths, and a silent output not scaled up",
+}
 
 
 def _by_variant(rows: list[Row]) -> dict[str, list[Row]]:
@@ -31,6 +38,19 @@ def readings_overview(runs: Runs, prefix: str = "") -> Table:
     return Table(["Table", "Reading", *columns], lines)
 
 
+def _whole_tables(runs: Runs) -> Iterator[str]:
+    columns = ["Verdict", "Misfit", "Limit", "Success gap [points]", "Iterations, ours / paper"]
+    for folder, name in WHOLE_READINGS.items():
+        lines = []
+        for table, rows in compared(runs, folder).items():
+            cells = fit_cells(rows) | closeness_cells(rows)
+            command = Markup(f"`mresume run readings/{folder}{table.config}`")
+            lines.append([table.number, *(cells[column] for column in columns), command])
+        if lines:
+            yield f"## {name}: whole tables\n"
+            yield to_markdown(Table(["Table", *columns, "Command"], lines))
+
+
 def readings_report(runs: Runs, folder: Path) -> Iterator[str]:
     yield "# Other readings of the paper\n"
     yield provenance(runs)
@@ -44,3 +64,4 @@ def readings_report(runs: Runs, folder: Path) -> Iterator[str]:
         yield f"## Table {table.number}: {table.subject}\n"
         yield f"`mresume run readings/{table.config}`\n"
         yield to_markdown(Table(headings, [[Markup("*the paper*"), *paper], *lines]))
+    yield from _whole_tables(runs)

@@ -41,6 +41,6 @@ def members(suite: str) -> dict[str, str]:
     if suite == "paper":
         return {name: name for name in PAPER_CONFIGS}
     names = [name for name in bundled_configs() if name.startswith(f"{suite}/")]
-    if suite == "closest":  # without the single conditions that its tables extend
+    if suite in ("closest", "readings"):  # without the single conditions beside their tables
         names = [name for name in names if Path(name).name in PAPER_CONFIGS]
     return {name.removeprefix(f"{SUITES[suite].home}/"): name for name in names}

@@ -37,6 +37,9 @@ def test_one_simulator_runs_the_77_rows_on_seeds_of_their_own(prefix):
     assert len({(point.config.task.name, point.seed) for point in rows.values()}) == 77
     assert len({point.config.model_dump_json(include=SIMULATOR) for point in rows.values()}) == 1
     assert all(point.config.scaling.output_max for point in rows.values())
+    # These two keys change nothing where a connection has one sub-connection.
+    delayed = [point.config for point in rows.values() if point.config.network.sub_connections > 1]
+    assert {(c.learning.paths, c.weights.drawn_per) for c in delayed} == {("delayed", "connection")}
 
 
 def invented(config, outcome):

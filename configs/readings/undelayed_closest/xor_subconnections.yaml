@@ -1,0 +1,6 @@
+title: "Table 3, with undelayed paths, and a silent output not scaled up"
+extends: ../undelayed/xor_subconnections
+scaling:
+  hidden_max: 3
+  output_min: 0 # a departure from the text
+  output_max: 1
