@@ -700,7 +700,8 @@ stages:
   paths_closest_iris:
     tables: ["5"]
     seed: 147
-    rival: 20
+    values: [8, 10, 12]
+    rival: 12
     slack: 8
     fixed:
       {network.dt: 0.1, learning.paths: delayed, weights.drawn_per: connection, learning.hidden_rate: 3}
