@@ -5,19 +5,18 @@ x-population: &population
   task.coding: receptive_fields
   task.reference: true
   network.sub_connections: 16
-  network.dt: 0.1
   network.refractory: 30
   weights.divide_by: activity
 variants:
   ReSuMe: {}
-  ReSuMe, tuned: {learning.rate: 2} # on XOR, like SpikeProp
+  ReSuMe, tuned: {learning: {rate: 2, hidden_rate: 3}} # on XOR, like SpikeProp
   ReSuMe, set up as SpikeProp: *population
   SpikeProp, untuned:
     <<: *population
     learning: {rule: spikeprop, learning_rate: 0.01}
   SpikeProp:
     <<: *population
-    learning: {rule: spikeprop, learning_rate: 0.001, hidden_rate: 3}
+    learning: {rule: spikeprop, learning_rate: 0.003, hidden_rate: 0.3}
 sweep:
   # The second criterion: the first spike is off by 1 ms or less, as a root mean square.
   training.error, training.max_error: [[van_rossum, 0.2], [first_spike, 0.5]]

@@ -1,6 +1,5 @@
 title: "XOR, one condition, closest reading: a hypothesis, not the paper's method"
 extends: ../xor
-scaling:
-  hidden_max: 3 # open
-  output_min: 0 # the departure: a silent output is not scaled up
-  output_max: 1 # open
+learning: {hidden_rate: 3} # a departure: hidden layers take three times the stated step
+training: {max_error: 0.1} # a departure: the precision of 1 ms that the text means by 0.2
+scaling: {output_max: 3} # open

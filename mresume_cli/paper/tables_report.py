@@ -88,10 +88,13 @@ def paper_report(runs: Runs, folder: Path) -> Iterator[str]:
 def closest_report(runs: Runs, folder: Path) -> Iterator[str]:
     yield "# The closest reading\n"
     yield "**This is a hypothesis, not the paper's method**; `docs/readings.md` explains it.\n"
-    yield "On XOR, synaptic scaling leaves a silent output alone. Tables 5 to 8 are as written.\n"
+    yield (
+        "It departs from the text twice. Hidden layers take three times the stated step, in all "
+        "tables. On XOR and Iris, the error must fall to 0.1, where the paper says 0.2.\n"
+    )
     if compared(runs):
         yield from _tables(runs)
     if compared(runs, "without/"):
-        yield "## What the departure contributes\n"
-        yield "`configs/closest/without/` takes it out and refits nothing.\n"
+        yield "## What each departure contributes\n"
+        yield "`configs/closest/without/` takes out one at a time, and refits nothing.\n"
         yield to_markdown(readings_overview(runs, "without/"))

@@ -714,3 +714,37 @@ stages:
       - {training.max_error: 0.2}
       - {scaling.hidden_max: 4, scaling.output_max: 1}
       - {training.max_error: 0.2, scaling.hidden_max: 4, scaling.output_max: 1}
+
+  # Three times the hidden step costs Iris its fit, so these two try other ranges and twice the step.
+  paths_closest_iris_ranges:
+    tables: ["5"]
+    seed: 147
+    values: [8, 10, 12]
+    rival: 12
+    slack: 8
+    fixed:
+      {network.dt: 0.1, learning.paths: delayed, weights.drawn_per: connection, training.max_error: 0.1}
+    switches:
+      learning.hidden_rate: [3, 2]
+      scaling.hidden_max: [2]
+      scaling.output_max: [1]
+    starts:
+      - {}
+      - {learning.hidden_rate: 2}
+      - {learning.hidden_rate: 2, scaling.output_max: 2}
+      - {scaling.hidden_max: 1}
+      - {scaling.hidden_max: 1, scaling.output_max: 2}
+      - {learning.hidden_rate: 2, scaling.hidden_max: 3}
+
+  paths_closest_twice:
+    tables: [2a, 2b, "3"]
+    seed: 146
+    slack: 100
+    fixed:
+      learning.paths: delayed
+      weights.drawn_per: connection
+      training.max_error: 0.1
+      scaling.hidden_max: null
+      scaling.output_max: 3
+    switches:
+      learning.hidden_rate: [2]

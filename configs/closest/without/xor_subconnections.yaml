@@ -1,4 +1,5 @@
-title: "Table 3, closest reading, without its departure"
+title: "Table 3, closest reading, without each of its departures"
 extends: ../xor_subconnections
 variants:
-  "Without it: a silent output is scaled up": {scaling.output_min: 1}
+  With the stated hidden step: {learning.hidden_rate: 1}
+  With the stated bound of 0.2: {training.max_error: 0.2}
