@@ -1,4 +1,4 @@
 title: "Table 5, closest reading: a hypothesis, not the paper's method"
 extends: ../iris
-learning: {hidden_rate: 3} # a departure: hidden layers take three times the stated step
+learning: {hidden_rate: 2} # a departure: hidden layers take twice the stated step
 training: {max_error: 0.1} # a departure: the precision of 1 ms that the text means by 0.2

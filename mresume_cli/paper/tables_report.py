@@ -89,7 +89,7 @@ def closest_report(runs: Runs, folder: Path) -> Iterator[str]:
     yield "# The closest reading\n"
     yield "**This is a hypothesis, not the paper's method**; `docs/readings.md` explains it.\n"
     yield (
-        "It departs from the text twice. Hidden layers take three times the stated step, in all "
+        "It departs from the text twice. Hidden layers take twice the stated step, in all "
         "tables. On XOR and Iris, the error must fall to 0.1, where the paper says 0.2.\n"
     )
     if compared(runs):
