@@ -11,7 +11,6 @@ from mresume_cli.paper.seeds import Runs, provenance
 from mresume_cli.report.formats import Markup, Table, to_markdown
 from mresume_cli.report.headings import heading
 
-
 # Readings that run whole tables: their folders in configs/readings, and their names in the report.
 WHOLE_READINGS = {
     "undelayed/": "Undelayed paths",
