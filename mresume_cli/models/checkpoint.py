@@ -12,6 +12,7 @@ from mresume_cli.engine.training.state import Layout, TrainingState
 from mresume_cli.models.plain_data import NotPlain, Packed, read_packed
 from mresume_cli.models.rule_state import RuleState, set_attributes
 from mresume_cli.runner.storage import write_atomically, writing
+from mresume_cli.trials.choosing import Candidate
 from mresume_cli.trials.tracing import Tracer
 
 logger = logging.getLogger("mresume")
@@ -26,6 +27,9 @@ class Checkpoint:
 
     Besides its format it holds one of these: `state`, while training goes on; `finished`, until
     all the files of the folder are written; `unsaved`, the reason why there is no state.
+
+    With `task.generalise` it also holds the `scores` of the candidates that have been trained. A
+    `state` is then that of the next candidate or, after the last, of the network that was chosen.
     """
 
     def __init__(self, folder: Path, fingerprint: str) -> None:
@@ -52,14 +56,22 @@ class Checkpoint:
         self.holds_work = "unsaved" not in content
         return content
 
+    @cached_property
+    def scores(self) -> list[tuple[Any, ...]]:
+        return list(self.saved.get("scores", []))
+
+    def add_score(self, score: tuple[Any, ...]) -> None:
+        """It takes the place of that candidate's state."""
+        self.scores.append(score)
+        self.write(self.pack())
+
     def warn_of_damage(self, error: Exception) -> None:
         self.holds_work = False
         cause = "it is not an npz file" if "pickle" in str(error) else error
         logger.warning(f"{self.path}: cannot be used ({cause}), so training starts again.")
 
-    @staticmethod
-    def pack(**content: Any) -> Packed:
-        return Packed({"format": CHECKPOINT_FORMAT, **content})
+    def pack(self, **content: Any) -> Packed:
+        return Packed({"format": CHECKPOINT_FORMAT, "scores": self.scores, **content})
 
     def write(self, content: Packed, is_work: bool = True) -> None:
         write_atomically(self.path, content.to_bytes())
@@ -79,7 +91,7 @@ class Keeper:
     def __init__(
         self,
         checkpoint: Checkpoint,
-        tracer: Tracer,
+        tracer: Tracer | Candidate,
         on_resuming: Callable[[int], None],
     ) -> None:
         self._checkpoint, self._tracer, self._on_resuming = checkpoint, tracer, on_resuming
@@ -140,7 +152,7 @@ class Keeper:
             rule = type(state.rule_in_numpy).__name__
             self._give_up(f"the state of {rule} cannot be saved, as {error}")
             return
-        content = Checkpoint.pack(
+        content = self._checkpoint.pack(
             state={
                 "arrays": state.arrays,
                 "layout": tuple(state.layout),
@@ -167,4 +179,4 @@ class Keeper:
             logger.warning(f"There will be no further checkpoint: {reason}.")
         else:
             logger.warning(f"If training is interrupted, it will start again: {reason}.")
-            self._checkpoint.write(Checkpoint.pack(unsaved=reason), is_work=False)
+            self._checkpoint.write(self._checkpoint.pack(unsaved=reason), is_work=False)

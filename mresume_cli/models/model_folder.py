@@ -86,7 +86,7 @@ def _train_and_save(job: Job, folder: Path, checkpoint: Checkpoint) -> Trained:
         "answers": json.dumps(trained.answers),
         "activity": tuple(trained.activity),
     }
-    checkpoint.write(Checkpoint.pack(finished=finished))
+    checkpoint.write(checkpoint.pack(finished=finished))
     _replace_model(folder, str(finished["model"]))
     return trained
 

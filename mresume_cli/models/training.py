@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 from contextlib import ExitStack, closing
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 import numpy as np
@@ -13,12 +14,13 @@ from mresume_cli.engine.distance import UNCLASSIFIED
 from mresume_cli.engine.streams import Streams
 from mresume_cli.experiment.loading import Experiment
 from mresume_cli.experiment.schema import Config
+from mresume_cli.models.candidates import score_candidates
 from mresume_cli.models.checkpoint import Checkpoint, Keeper
 from mresume_cli.models.continuing import Continuation
 from mresume_cli.models.falling_back import FallBack
 from mresume_cli.models.model_file import ClassType, Model, model_of
 from mresume_cli.runner.manifest import manifest_of
-from mresume_cli.runner.progress import progress_bar
+from mresume_cli.runner.progress import IterationBar
 from mresume_cli.runner.records import Record
 from mresume_cli.runner.results import Results
 from mresume_cli.tasks.contract import Trial
@@ -28,9 +30,6 @@ from mresume_cli.trials.tracing import Tracer
 from mresume_cli.trials.trial import Observer, finish_trial, start_trial
 
 logger = logging.getLogger("mresume")
-
-# Without the rate, so that the score fits in 80 columns.
-_BAR = "{l_bar}{bar}| {n}/{total} [{elapsed}<{remaining}{postfix}]"
 
 
 class Answers(NamedTuple):
@@ -97,26 +96,18 @@ def _train(
     config = job.experiment.points[0].config
     with ExitStack() as stack:
         limit = trial.settings.training.max_iterations
-        bar = stack.enter_context(progress_bar(config.learning.rule, limit, bar_format=_BAR))
-
-        def tick(iteration: int, score: str) -> None:
-            bar.set_postfix_str(score, refresh=False)
-            bar.update(iteration - bar.n)
-
-        def skip_to(iteration: int) -> None:
-            bar.n = bar.last_print_n = bar.initial = iteration  # these took no time
+        bar = stack.enter_context(IterationBar(config.learning.rule, limit))
 
         def observe(trial: Trial, iteration: int) -> None:
             tracer.observe(trial, iteration)
             if after_tracing:
                 after_tracing(trial, iteration)
 
-        tracer, at_pause = Tracer(tick), None
+        tracer, at_pause = Tracer(bar.tick), None
         if checkpoint:
-            at_pause = stack.enter_context(closing(Keeper(checkpoint, tracer, skip_to))).at_pause
+            keeper = Keeper(checkpoint, tracer, bar.skip_to)
+            at_pause = stack.enter_context(closing(keeper)).at_pause
         finish_trial(config.task, trial, observe, trained_for=trained_for, at_pause=at_pause)
-        bar.total = bar.n  # it may have stopped before the limit
-        bar.leave = bar.n > 0
     return tracer.trace(trial)
 
 
@@ -131,9 +122,7 @@ def _say_groups(config: Config, seed: int) -> None:
 def train_model(job: Job, checkpoint: Checkpoint | None = None) -> Trained:
     """With a `checkpoint`, training goes on from it and keeps it up to date."""
     _, config, seed = job.experiment.points[0]
-    if candidates := config.candidates():
-        logger.info(f"Trying {len(candidates)} networks on a part of the training patterns.")
-    trial = start_trial(config.task, config, seed, 0)
+    trial = start_trial(config.task, config, seed, 0, partial(score_candidates, checkpoint))
     config = cast(Config, trial.settings)  # with whatever the trial chose
     _say_groups(config, seed)
     if job.start:

@@ -4,13 +4,16 @@ Each candidate learns most of the trial's training patterns, and the rest judge 
 trains the best one afresh on all of them. Its testing set plays no part.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from statistics import fmean
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from mresume_cli.engine.spikes import Patterns
 from mresume_cli.engine.streams import Streams
+from mresume_cli.engine.training.state import TrainingState
 from mresume_cli.engine.training.validation import group_split, stratified_split
 from mresume_cli.errors import InputError
 from mresume_cli.tasks.contract import Measure, Task, TrialData
@@ -28,7 +31,7 @@ _FEWEST_PATTERNS = 4
 _SMOOTHED = 5  # iterations whose C is averaged, so that a lucky one is not chosen
 
 
-class _Score(NamedTuple):
+class Score(NamedTuple):
     correlation: float
     iterations: int
     untrained: float
@@ -49,22 +52,59 @@ def _learnt_and_judged(trial_data: TrialData, streams: Streams) -> tuple[Pattern
     return patterns.subset(learnt), patterns.subset(judged)
 
 
-def _score(task: Task, settings: TrialSettings, parts: TrialData, streams: Streams) -> _Score:
-    """Train on `parts.train`, and find the iteration that does best on `parts.test`."""
-    assert parts.test is not None
-    judged, network = parts.test, settings.initial_network(*task.sizes(), parts.train, streams)
-    untrained, curve = scores_of(network, judged, parts).correlation, []
+@dataclass
+class Candidate:
+    """A network that learns `parts.train`, and is judged on `parts.test`."""
 
-    def judge(iteration: int) -> None:
-        curve.append(scores_of(network, judged, parts).correlation)
+    task: Task
+    settings: TrialSettings
+    parts: TrialData
+    streams: Streams
+    curve: list[float] = field(default_factory=list)  # its C there, after each iteration
 
-    network.fit(parts.train, settings.learning, settings.scaling, settings.training, streams, judge)
-    smoothed = [(fmean(curve[max(n - _SMOOTHED, 0) : n]), n) for n in range(1, len(curve) + 1)]
-    return _Score(*max(smoothed), untrained)
+    def score(
+        self,
+        tick: Callable[[int, str], object] | None = None,
+        at_pause: Callable[[TrainingState], None] | None = None,
+    ) -> Score:
+        """Train, and find the iteration that does best. `tick` is told each one, and its C."""
+        settings, parts, judged = self.settings, self.parts, self.parts.test
+        assert judged is not None
+        network = settings.initial_network(*self.task.sizes(), parts.train, self.streams)
+        untrained = scores_of(network, judged, parts).correlation
+
+        def judge(iteration: int) -> None:
+            self.curve.append(scores_of(network, judged, parts).correlation)
+            if tick:
+                tick(iteration, f"validation C = {self.curve[-1]:.3f}")
+
+        how = settings.learning, settings.scaling, settings.training
+        network.fit(parts.train, *how, self.streams, judge, at_pause=at_pause)
+        iterations = range(1, len(self.curve) + 1)
+        smoothed = [(fmean(self.curve[max(n - _SMOOTHED, 0) : n]), n) for n in iterations]
+        return Score(*max(smoothed), untrained)
+
+    def state(self) -> dict[str, Any]:
+        """What the iterations so far have added, for a checkpoint."""
+        return {"curve": np.array(self.curve)}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.curve = state["curve"].tolist()
+
+
+Scorer: TypeAlias = Callable[[list[Candidate]], list[Score]]
+
+
+def score_each(candidates: list[Candidate]) -> list[Score]:
+    return [candidate.score() for candidate in candidates]
 
 
 def choose(
-    task: Task, settings: TrialSettings, trial_data: TrialData, streams: Streams
+    task: Task,
+    settings: TrialSettings,
+    trial_data: TrialData,
+    streams: Streams,
+    scorer: Scorer = score_each,
 ) -> tuple[TrialSettings, dict[str, float]]:
     """The settings of the best candidate, and the measures of the choice. `streams` stay unused."""
 
@@ -74,7 +114,7 @@ def choose(
     learnt, judged = _learnt_and_judged(trial_data, fresh())
     parts = trial_data._replace(train=learnt, test=judged)
     candidates = [settings.changed(changes) for changes in settings.candidates()]
-    scores = [_score(task, candidate, parts, fresh()) for candidate in candidates]
+    scores = scorer([Candidate(task, candidate, parts, fresh()) for candidate in candidates])
     place = int(np.argmax([score.correlation for score in scores]))
     best = scores[place]
     return candidates[place].changed({"training.max_iterations": best.iterations}), {

@@ -12,7 +12,7 @@ from mresume_cli.tasks.contract import Task, Trial, TrialData
 from mresume_cli.tasks.parts.jitter import measure_jitters
 from mresume_cli.tasks.parts.precise_timing import trained_timing, untrained_timing
 from mresume_cli.tasks.parts.trial_settings import TrialSettings
-from mresume_cli.trials.choosing import choose
+from mresume_cli.trials.choosing import Scorer, choose, score_each
 from mresume_cli.trials.diagnosis import diagnose
 
 # Called with 0 before training, and then with the number of each iteration that has ended.
@@ -24,13 +24,15 @@ def prepare(task: Task, settings: TrialSettings, streams: Streams) -> tuple[Netw
     return settings.initial_network(*task.sizes(), trial_data.train, streams), trial_data
 
 
-def start_trial(task: Task, settings: TrialSettings, seed: int, index: int) -> Trial:
+def start_trial(
+    task: Task, settings: TrialSettings, seed: int, index: int, scorer: Scorer = score_each
+) -> Trial:
     """The trial's patterns and its untrained network. Its settings are those that it chose."""
     streams = Streams(seed, index)
     trial_data = task.trial_data(settings, streams)
     record: dict[str, Any] = {}
     if settings.candidates():
-        settings, record = choose(task, settings, trial_data, streams)
+        settings, record = choose(task, settings, trial_data, streams, scorer)
     network = settings.initial_network(*task.sizes(), trial_data.train, streams)
     return Trial(record, network, trial_data, settings, streams)
 

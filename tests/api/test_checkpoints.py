@@ -15,6 +15,7 @@ import mresume_cli as mr
 from mresume_cli.api import training
 from mresume_cli.models import checkpoint
 from mresume_cli.models.plain_data import Packed, read_packed
+from mresume_cli.trials.choosing import Candidate
 from mresume_cli.trials.tracing import Tracer
 
 pytestmark = pytest.mark.usefixtures("undrawn")
@@ -75,6 +76,37 @@ def test_the_weights_and_the_curves_are_an_unbroken_runs(
     unbroken = mr.train(source, settings=settings, out="whole")
     assert model_in("broken") == model_in("whole")
     assert resumed._trained.results.records == unbroken._trained.results.records
+
+
+@pytest.mark.parametrize("stop_in", [0, 1, "the chosen network"])
+def test_the_candidates_of_generalise_are_not_trained_twice(
+    mresume, iterations, monkeypatch, stop_in
+):
+    settings = {"task.patterns": 12, "task.generalise": True, "training.max_iterations": 4}
+    settings |= {"learning.rule": "filt"}
+    judged, score = [], Candidate.score  # the iterations of each candidate that is trained
+
+    def counting(candidate, tick, at_pause):
+        def note(iteration, text):
+            if iteration == 3 and len(judged) - 1 in stops:
+                raise KeyboardInterrupt
+            judged[-1].append(iteration)
+
+        judged.append([])
+        return score(candidate, note, at_pause)
+
+    monkeypatch.setattr(Candidate, "score", counting)
+    stops = []
+    mr.train("timing/copy", settings=settings, out="whole")
+    unbroken, stops, iterations.stop_at = judged.copy(), [stop_in], 1
+    judged.clear()
+    with pytest.raises(KeyboardInterrupt):
+        mr.train("timing/copy", settings=settings, out="broken")
+    stops, iterations.stop_at = [], None
+    judged.clear()
+    mr.train("timing/copy", settings=settings, out="broken")
+    assert model_in("broken") == model_in("whole") and len(unbroken) > 1
+    assert judged == ([[3, 4], *unbroken[stop_in + 1 :]] if stop_in in (0, 1) else [])
 
 
 def test_a_further_training_goes_on_too(mresume, pairs, iterations):
