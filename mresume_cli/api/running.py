@@ -113,6 +113,7 @@ def run(
     *,
     labels: Any = None,
     targets: Any = None,
+    groups: Any = None,
     settings: Settings = None,
     vary: Mapping[str, Any] | Sequence[str] | None = None,
     trials: int | None = None,
@@ -127,7 +128,7 @@ def run(
     Parameters
     ----------
     config : a YAML file or a name from `mresume list`; or data, as `train` takes them
-    labels, targets : for data in memory, as in `train`
+    labels, targets, groups : for data in memory, as in `train`
     settings : config keys and their values, or the texts of `--set`. A rule, neuron or task may
         be an object, of which the fields that were passed to it count.
     vary : keys and a list of values for each, or the texts of `--vary`. Several keys make a grid.
@@ -150,7 +151,7 @@ def run(
     if not isinstance(scheduler, str | None):
         raise InputError(f"scheduler must be the address of a cluster, got {scheduler!r:.60}")
     with reporting(of_kind("progress", progress, bool)):
-        source, _ = source_of(config, labels, targets)
+        source, _ = source_of(config, labels, targets, groups=groups)
         vary = () if vary is None else vary
         experiment, folder = plan(
             source, settings=settings, out=out, vary=vary, trials=trials, seed=seed

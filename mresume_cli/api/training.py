@@ -31,6 +31,7 @@ def train(
     *,
     labels: Any = None,
     targets: Any = None,
+    groups: Any = None,
     settings: Settings = None,
     seed: int | None = None,
     start_from: Any = None,
@@ -46,6 +47,8 @@ def train(
         in ms or Neo trains; or `X[sample, feature]`, an array or a DataFrame of numbers
     labels : for data in memory, each sample's class, or the name of that column of a DataFrame
     targets : for spikes in memory, `Y[sample][output]`, the trains to fire
+    groups : for data in memory, each sample's speaker, session or the like, or the name of that
+        column. Whole groups are then held out, as with `task.group`.
     settings : config keys and their values, as in `run`
     seed : in place of the config's
     start_from : a model to train further, or its path. It is not changed. Its network, coding,
@@ -67,7 +70,7 @@ def train(
     of_kind("overwrite", overwrite, bool)
     with reporting(of_kind("progress", progress, bool)):
         folder, start = named_folder(out), _as_model(start_from)
-        source, class_type = source_of(data, labels, targets, start)
+        source, class_type = source_of(data, labels, targets, start, groups)
         experiment = load_for_training(source, seed=seed, model=start, **loader_keys(settings))
         job = Job(experiment, start, class_type)
         if out is True:

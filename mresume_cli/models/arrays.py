@@ -115,22 +115,24 @@ def class_type_of(labels: list[Any]) -> ClassType:
     return _CLASS_TYPES.get(kinds.pop(), "str") if len(kinds) == 1 else "str"
 
 
-def _as_labels(given: Any, samples: int) -> tuple[list[str], ClassType]:
-    """The labels as text, and the type that they had."""
+def _as_labels(
+    given: Any, samples: int, name: str = "labels", kind: str = "class"
+) -> tuple[list[str], ClassType]:
+    """The labels as text, and the type that they had. Each names a `kind` of samples."""
     import pandas as pd
 
-    labels = as_list("labels", given, "classes, one for each sample")
+    labels = as_list(name, given, "names, one for each sample")
     if len(labels) != samples:
-        raise InputError(f"X has {samples} samples, but there are {len(labels)} labels")
+        raise InputError(f"X has {samples} samples, but there are {len(labels)} {name}")
     for place, label in enumerate(labels):
         if not pd.api.types.is_scalar(label) or pd.isna(label) or not str(label).strip():
-            raise InputError(f"labels[{place}] must be one class, got {label!r:.60}")
+            raise InputError(f"{name}[{place}] must be one {kind}, got {label!r:.60}")
     class_type = class_type_of(labels)
     texts = [str(float(each) if class_type == "float" else each) for each in labels]
     first_with_text: dict[str, Any] = {}
     for text, label in zip(texts, labels, strict=True):
         if (first := first_with_text.setdefault(text, label)) != label:
-            raise InputError(f"labels: {first!r} and {label!r} would be one class")
+            raise InputError(f"{name}: {first!r} and {label!r} would be one {kind}")
     return texts, class_type
 
 
@@ -158,15 +160,23 @@ def _as_spikes(
     return data._replace(labels=classes), class_type
 
 
+def _with_groups(data: Samples | SpikeSet, groups: Any) -> Samples | SpikeSet:
+    if groups is None:
+        return data
+    samples = len(data.values) if isinstance(data, Samples) else len(data.inputs)
+    names, _ = _as_labels(groups, samples, "groups", "group")
+    return data._replace(groups=names)
+
+
 def source_of(
-    X: Any, labels: Any, targets: Any, model: Model | None = None
+    X: Any, labels: Any, targets: Any, model: Model | None = None, groups: Any = None
 ) -> tuple[Source, ClassType]:
     """What to train on, and the type of its labels. `model` is one that the data must fit."""
     if isinstance(X, str | os.PathLike):
-        if labels is not None or targets is not None:
+        if any(given is not None for given in (labels, targets, groups)):
             raise InputError(
-                "labels and targets are for data in memory; a file or a config has its own, and "
-                "the setting task.label names their column"
+                "labels, targets and groups are for data in memory; a file or a config has its "
+                "own, and the settings task.label and task.group name their columns"
             )
         return os.fspath(X), "str"
     if labels is None and targets is None:
@@ -175,16 +185,21 @@ def source_of(
         )
     if isinstance(labels, str) and _is_frame(X):
         X, labels = X.drop(columns=_column(X, labels).name), _column(X, labels)
-    for name, paired in (("labels", labels), ("targets", targets)):
+    if isinstance(groups, str) and _is_frame(X):
+        X, groups = X.drop(columns=_column(X, groups).name), _column(X, groups)
+    elif is_series(groups) and _is_frame(X) and groups.name in X.columns:
+        raise InputError(f"X: its column {groups.name!r} has the groups' name; leave it out of X")
+    for name, paired in (("labels", labels), ("targets", targets), ("groups", groups)):
         has_index = (_is_frame(X) or is_series(X)) and (_is_frame(paired) or is_series(paired))
         if has_index and not X.index.equals(paired.index):
             raise InputError(f"X: its index differs from that of the {name}")
     is_table = isinstance(model.encoding, FeatureCoding) if model else _holds_features(X)
-    if not is_table:
-        return _as_spikes(X, labels, targets, model)
-    if targets is not None:
+    if is_table and targets is not None:
         cause = (
             "the model takes features" if model else "X[sample][neuron] is a number, not a train"
         )
         raise InputError(f"targets need spike trains as inputs, but {cause}")
-    return _as_samples(X, labels, model)
+    data, class_type = (
+        _as_samples(X, labels, model) if is_table else _as_spikes(X, labels, targets, model)
+    )
+    return _with_groups(data, groups), class_type

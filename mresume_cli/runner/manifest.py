@@ -30,7 +30,7 @@ logger = logging.getLogger("mresume")
 
 Manifest: TypeAlias = dict[str, Any]
 
-MANIFEST, RUN_FORMAT, RUN_FORMAT_VERSION = "run.json", "mresume run", 3
+MANIFEST, RUN_FORMAT, RUN_FORMAT_VERSION = "run.json", "mresume run", 4
 
 # The figure of accuracy against jitter reads these.
 _TEACHER_KEYS = ("task.patterns", "task.test_jitters", "task.test_patterns")

@@ -95,6 +95,21 @@ def test_a_table_gives_the_commands_model_and_keeps_the_type_of_its_labels(mresu
     np.testing.assert_equal(numbered.network.simulate(pattern)[-1], numbered.outputs(X[:1])[0])
 
 
+def test_groups_in_memory_are_held_out_as_those_of_a_file(flowers):
+    label = flowers.columns[-1]
+    table = flowers.assign(site=np.arange(150) % 12)
+    table.to_csv("sites.csv", index=False)
+    keys = BRIEF | {"task.label": label, "task.group": "site"}
+    of_file = mr.train("sites.csv", settings=keys)
+    for X, groups in ((table, "site"), (flowers, table["site"].to_numpy())):
+        assert weights(mr.train(X, labels=label, groups=groups, settings=BRIEF)) == weights(of_file)
+    assert weights(mr.train(flowers, labels=label, settings=BRIEF)) != weights(of_file)
+    found = mr.run(table, labels=label, groups="site", settings=BRIEF, trials=2, jobs=1)
+    assert found.trials.equals(mr.run("sites.csv", settings=keys, trials=2, jobs=1).trials)
+    with pytest.raises(ValueError, match="column 'site' has the groups' name"):
+        mr.train(table, labels=label, groups=table["site"])
+
+
 def test_categories_in_a_data_frame_reach_the_inputs_that_they_do_from_a_file():
     sample = Path(__file__).parent.parent / "samples/v3/categories"
     model, frame = mr.load_model(sample), pd.read_csv(sample / "data.csv")
@@ -221,6 +236,8 @@ X, Y = [[[1.0], [2.0]], [[3.0], [4.0]]], [[[9.0]], [[12.0]]]
         (X, {"labels": [1, "1"]}, "1 and '1' would be one class"),
         (X, {"labels": np.ma.masked_equal([0, 1], 1)}, r"labels\[1\] must be one class"),
         (np.ma.masked_equal([[1, 2], [3, 4]], 3), {"labels": [0, 1]}, "sample 1, feature 0"),
+        (X, {"targets": Y, "groups": ["a"]}, "2 samples, but there are 1 groups"),
+        (X, {"targets": Y, "groups": ["a", "a"]}, "all samples are in the group 'a'"),
         (X, {"labels": Y}, r"labels\[0\] must be one class"),
         (X, {"targets": Y, "settings": {"task.time_unit": "s"}}, "for reading a file"),
         (X, {"targets": Y, "settings": {"task.name": "table"}}, "for the task spikes"),
