@@ -118,7 +118,7 @@ def choose(
     place = int(np.argmax([score.correlation for score in scores]))
     best = scores[place]
     return candidates[place].changed({"training.max_iterations": best.iterations}), {
-        CHOSEN.name: place,
+        CHOSEN.name: float(place),
         VALIDATED.name: best.correlation,
         VALIDATED_UNTRAINED.name: best.untrained,
         VALIDATED_SILENT.name: silent_correlation(judged, trial_data),
