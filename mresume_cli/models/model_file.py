@@ -29,6 +29,7 @@ logger = logging.getLogger("mresume")
 MODEL_FORMAT, MODEL_FORMAT_VERSION = "mresume model", 4
 MODEL_FILE = "model.json"
 _OF_NETWORK = ("dt", "duration", "refractory", "firing", "spike_lag")
+_OF_THE_ANSWER = {"error", "tau_c", "margin", "break_ties"}  # all that `Training.metric` reads
 
 if TYPE_CHECKING:
     _AnyCoding = FeatureCoding | SpikeCoding
@@ -175,7 +176,7 @@ def model_text(model: Model) -> str:
         **{name: getattr(network, name) for name in _OF_NETWORK},
         "delays": network.delays.tolist(),
         "neuron": network.neuron.model_dump(),
-        "distance": model.distance.model_dump(include={"error", "tau_c", "margin"}),
+        "distance": model.distance.model_dump(include=_OF_THE_ANSWER),
         "encoding": model.encoding.model_dump(),
         "recipe": model.recipe.model_dump(),
         "untrained_correlation": model.untrained_correlation,

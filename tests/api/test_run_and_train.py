@@ -126,6 +126,16 @@ def test_an_estimators_model_answers_as_it_does(flowers):
     )
 
 
+def test_a_saved_model_breaks_ties_as_it_did(mresume, recordings):
+    X, y = [trains for _, trains in recordings], [name for name, _ in recordings]
+    by_counts = {"training.error": "spike_count", "training.break_ties": True}
+    model = mr.train(X, labels=y, settings=BRIEF | by_counts)
+    model.network.weights[-1][:] *= 1e-6  # no output fires, so all counts are equal
+    answers = model.predict(X).tolist()
+    assert None not in answers
+    assert mr.load_model(model.save("mine")).predict(X).tolist() == answers
+
+
 def test_a_model_shows_itself_and_its_figures(mresume, recordings):
     X, y = [trains for _, trains in recordings], [f"<b>{name}" for name, _ in recordings]
     model = mr.train(X, labels=y, settings=BRIEF)
