@@ -18,9 +18,15 @@ Columns: TypeAlias = tuple[str, ...]
 class FileFormat(Settings):
     """What is detected from a text file unless it is stated."""
 
-    encoding: str | None = setting(None, "Text encoding, such as cp1250; null to detect.")
-    delimiter: str | None = setting(None, "One character, `tab` or `space`; null to detect.")
-    decimal: Decimal | None = setting(None, "The decimal mark; null to detect.")
+    encoding: str | None = setting(
+        None, "The encoding of a text file, such as cp1250; null to detect it."
+    )
+    delimiter: str | None = setting(
+        None,
+        "What separates the columns of a text file: one character, `tab` or `space`; null to "
+        "detect it.",
+    )
+    decimal: Decimal | None = setting(None, "The decimal mark of a text file; null to detect it.")
     header: Literal["detect", "present", "absent"] = setting(
         "detect", "Whether the file starts with a row of column names."
     )
@@ -40,15 +46,23 @@ class FileFormat(Settings):
 
 
 class ReadingKeys(FileFormat):
-    label: str | None = setting(None, "The class column, by name or number from 1; null to detect.")
+    label: str | None = setting(
+        None, "The column that holds the class, by name or by number from 1; null to detect it."
+    )
     label_type: Literal["detect", "text"] = setting(
-        "detect", "With `text`, labels such as 3.1 and 3.10 are different classes."
+        "detect",
+        "With `text`, labels that spell the same number, such as 3.1 and 3.10, are different "
+        "classes.",
     )
     group: str | None = setting(
-        None, "A column, such as the speaker or session, whose values are held out whole."
+        None,
+        "A column, such as the speaker or session, that puts the samples in groups. Each group is "
+        "either trained on or held out, as a whole.",
     )
     ignore: Columns = setting((), "Columns to leave out, by name or number.")
-    missing: Literal["refuse", "skip"] = setting("refuse", "What to do with incomplete rows.")
+    missing: Literal["refuse", "skip"] = setting(
+        "refuse", "Whether a row with a missing value is refused or left out."
+    )
 
     @field_validator(
         *("ignore", "keep", "pattern", "neuron", "skip_clusters", "target_neurons"),
@@ -66,32 +80,56 @@ class ReadingKeys(FileFormat):
 
 
 class TableKeys(ReadingKeys):
-    keep: Columns = setting((), "Columns that are features although they hold text or ids.")
+    keep: Columns = setting(
+        (), "Columns to use as features, although they hold text or look like ids."
+    )
 
 
 class SpikeKeys(ReadingKeys):
-    pattern: Columns = setting((), "The columns that together name a trial; [] to detect.")
-    neuron: Columns = setting((), "The columns that together name a neuron; [] to detect.")
-    time: str | None = setting(None, "The column of spike times; null to detect.")
-    count: str | None = setting(None, "In a table of bins, the column that counts their spikes.")
+    pattern: Columns = setting(
+        (),
+        "The columns that together name a pattern, such as a trial of a recording; [] to detect "
+        "them.",
+    )
+    neuron: Columns = setting((), "The columns that together name a neuron; [] to detect them.")
+    time: str | None = setting(None, "The column of spike times; null to detect it.")
+    count: str | None = setting(
+        None, "If each row is a bin of time, the column that holds its number of spikes."
+    )
     trial_table: str | None = setting(
         None,
-        "A file, or a table inside the recording's, with a row for each trial to cut from it.",
+        "A table with a row for each trial to cut from the recording. It may be a file, or a "
+        "table inside the recording's file.",
     )
-    onset: str | None = setting(None, "The column of the time from which a trial is counted.")
-    end: str | None = setting(None, "A trial table's column of ends or durations; null to detect.")
+    onset: str | None = setting(
+        None, "The column that holds each trial's onset. Spike times are counted from there."
+    )
+    end: str | None = setting(
+        None,
+        "The column of a trial table that holds each trial's end or duration; null to detect it.",
+    )
     ends: Literal["detect", "times", "durations"] = setting(
-        "detect", "Whether that column is on the recording's clock, or counts from each onset."
+        "detect",
+        "Whether the column `task.end` holds times on the recording's clock, or durations from "
+        "each onset.",
     )
-    trial_unit: TimeUnit | None = setting(None, "The unit of a trial table that states none.")
+    trial_unit: TimeUnit | None = setting(
+        None, "The unit of the times in a trial table that states none."
+    )
     unobserved: Literal["keep", "skip_trials", "skip_units"] = setting(
-        "keep", "Where time was not recorded or is invalid: warn, or leave out the trials or units."
+        "keep",
+        "What to do if trials cover time that was not recorded or is marked invalid: keep them "
+        "with a warning, leave out those trials, or leave out the units that were not recorded "
+        "throughout.",
     )
     skip_clusters: Columns = setting(
-        ("noise",), "The marks of sorted units to leave out, such as [noise, mua]."
+        ("noise",),
+        "Units that spike sorting gave one of these marks are left out, as in [noise, mua].",
     )
     ids: Literal["detect", "range", "distinct"] = setting(
-        "detect", "An input for every id from the lowest to the highest, or for each that occurs."
+        "detect",
+        "With `range`, there is an input for every neuron id from the lowest to the highest. With "
+        "`distinct`, there is one for each id that occurs.",
     )
     target_neurons: Columns = setting(
         (), "The neurons of a recording whose trains are the targets; the others are the inputs."
@@ -101,32 +139,50 @@ class SpikeKeys(ReadingKeys):
     )
     layout: Layout | None = setting(
         None,
-        "A line of a spike file holds a train; an id and a time; an id and a train; or a "
-        "neuron's count in each bin. Null to detect.",
+        "What a line of a spike file holds: one neuron's times (`trains`), an id and a time "
+        "(`events`), an id and that neuron's times (`numbered`), or a neuron's count in each bin "
+        "(`raster`); null to detect it.",
     )
     transpose: bool = setting(False, "Swap the lines and columns of each spike file.")
     blank_lines: Literal["silent", "skip"] = setting(
-        "silent", "Among trains, a blank line is a silent neuron, or nothing."
+        "silent",
+        "In a file with a train on each line, whether a blank line is a silent neuron or is "
+        "skipped.",
     )
     padding: float | Literal["detect", "none"] = setting(
-        "detect", "The number that fills trains up to one length."
+        "detect",
+        "If trains are filled up to one length with a number, such as -1, give that number. "
+        "`none` says that they are not.",
     )
     threads: Literal["detect", "join", "separate"] = setting(
-        "detect", "Whether NEST's files NAME-RECORDER-THREAD.dat make up one pattern."
+        "detect",
+        "Whether the files that NEST's threads write, NAME-RECORDER-THREAD.dat, are joined into "
+        "one pattern.",
     )
     time_unit: TimeUnit | None = setting(
-        None, "The unit of times in the files; null for what they say, or else ms."
+        None,
+        "The unit of the times in the files. With null it is the unit that they state, or else ms.",
     )
     target_unit: TimeUnit | None = setting(
         None, "The unit of times in files of target trains, if it is not task.time_unit."
     )
     sample_rate: float | None = setting(
-        None, "For times in samples, steps or bins.", unit="Hz", gt=0
+        None,
+        "The rate of the clock, for times that are given in samples, steps or bins.",
+        unit="Hz",
+        gt=0,
     )
     start: float | None = setting(
-        None, "Leave out earlier spikes, and count time from here.", unit="ms"
+        None,
+        "Leave out the spikes before this time, and count time from it. With a trial table, it "
+        "counts from each onset.",
+        unit="ms",
     )
-    stop: float | None = setting(None, "Leave out spikes from this time on.", unit="ms")
+    stop: float | None = setting(
+        None,
+        "Leave out the spikes from this time on. With a trial table, it counts from each onset.",
+        unit="ms",
+    )
 
     @field_validator("time_unit", "trial_unit", "target_unit", mode="before")
     @classmethod

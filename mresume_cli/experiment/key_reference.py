@@ -44,9 +44,21 @@ def _described(field: FieldInfo) -> tuple[str, str, str, str]:
     )
 
 
+def _names_by_text(texts: Mapping[str, str]) -> dict[str, list[str]]:
+    return {text: [name for name in texts if texts[name] == text] for text in texts.values()}
+
+
+def _meaning(texts: Mapping[str, str]) -> str:
+    """Each distinct description once; if they differ, after the names that it belongs to."""
+    names = _names_by_text(texts)
+    if len(names) == 1:
+        return next(iter(names))
+    return " ".join(f"For {', '.join(owners)}: {text}" for text, owners in names.items() if text)
+
+
 def _grouped(texts: Mapping[str, str], always_named: bool = False) -> str:
-    """Each distinct text once; if they differ, with the names that it belongs to."""
-    names = {text: [name for name in texts if texts[name] == text] for text in texts.values()}
+    """Each distinct value once; if they differ, with the names that it belongs to."""
+    names = _names_by_text(texts)
     if len(names) == 1 and not always_named:
         return next(iter(names))
     return "; ".join(f"{text} ({', '.join(owners)})" for text, owners in names.items() if text)
@@ -57,9 +69,11 @@ def entry_of(key: str) -> KeyEntry:
     models = SECTIONS.get(section, {"": Config})
     owners = [choice for choice, model in models.items() if name in model.model_fields]
     described = [_described(models[owner].model_fields[name]) for owner in owners]
-    meaning, unit, symbol, default = (
-        _grouped(dict(zip(owners, texts, strict=True))) for texts in zip(*described, strict=True)
+    meanings, units, symbols, defaults = (
+        dict(zip(owners, texts, strict=True)) for texts in zip(*described, strict=True)
     )
+    meaning = _meaning(meanings)
+    unit, symbol, default = _grouped(units), _grouped(symbols), _grouped(defaults)
     presets = {preset: written_values(preset) for preset in sorted(PRESETS)}
     given = {preset: _code(own[key].plain()) for preset, own in presets.items() if key in own}
     in_presets = _grouped(given, always_named=True)

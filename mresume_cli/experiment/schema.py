@@ -28,21 +28,35 @@ else:
 class Config(TrialSettings):
     """One condition: a row of a table."""
 
-    trials: int = setting(100, "Trials in each row.", ge=1, le=MAX_TRIALS)
-    seed: int = setting(1, "With a trial's index, it fixes all its randomness.", ge=0, lt=2**128)
+    trials: int = setting(
+        100,
+        "The number of trials in each row of the table. A trial trains one network from new "
+        "random weights.",
+        ge=1,
+        le=MAX_TRIALS,
+    )
+    seed: int = setting(
+        1,
+        "All that is random in a trial follows from this seed and the trial's number.",
+        ge=0,
+        lt=2**128,
+    )
     row_seeds: Literal["shared", "own"] = setting(
         "shared",
-        "Whether the rows of a sweep all use `seed`, or each derives its own from `seed` and its "
-        "varied values, which makes the rows independent.",
+        "With `shared`, all rows of a sweep use `seed`. With `own`, each row derives a seed from "
+        "`seed` and its varied values, which makes the rows independent.",
     )
     same_network: bool = setting(
         False,
         "Give every row the first row's network, neuron, initial weights and limit on iterations, "
-        "but for the keys that are varied. Otherwise each rule has those of its own preset.",
+        "except for the keys that are varied. Otherwise each rule has those of its own preset.",
         strict=True,
     )
     traces: int = setting(
-        0, "Record the learning curve and spikes of this many trials.", ge=0, le=MAX_TRACES
+        0,
+        "Record the learning curve and the spikes of this many trials in each row, for figures.",
+        ge=0,
+        le=MAX_TRACES,
     )
     task: AnyTask = TASKS[0]()  # type: ignore[call-arg]
 

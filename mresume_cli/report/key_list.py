@@ -13,15 +13,23 @@ from mresume_cli.report.formats import Markup, Table, one_line, to_markdown
 _INTRODUCTION = """\
 # Config keys
 
-Any key on this page can stand in a config, or follow `--set`, as in `--set network.hidden=8`.
-`mresume keys WORD` shows the keys of a section or that mention a word, and
-`mresume keys > keys.md` writes this page. [configs.md](configs.md) covers `name`, `title`,
-`extends`, `sweep` and `variants`.
+A *key* is one setting of an experiment. You can give any key on this page in a config, or on the
+command line after `--set`. To look keys up in a terminal, give `mresume keys` a section or a word.
 
-*Default* applies where neither a config nor a preset gives a value. A task on data, or with target
-trains, starts from one of the [presets](configs.md#presets) below, whose values are under
-*In presets*. Their times and some sizes are then fitted to the data. `--dry-run` prints the values
-that a command would use.
+```sh
+mresume run xor --set network.hidden=8   # change one key
+mresume keys jitter                      # show the keys that mention a word
+```
+
+[Configs and sweeps](configs.md) explains `name`, `title`, `extends`, `sweep` and `variants`, which
+are not listed here. `mresume keys > keys.md` writes this page.
+
+In the tables, *For* names the tasks, neuron models or rules that have the key. *Default* is its
+value where neither a config nor a preset gives one. *In presets* gives its value in each preset.
+
+A [preset](configs.md#presets) is a bundled set of values, from which a task on data or with target
+trains starts. Its times and some of its sizes are then fitted to the data, so add `--dry-run` to a
+command to see the values that it would use. These are the presets:
 """
 _ABOUT_PRESETS = (
     "A task on data, or with target trains, starts from a preset in place of the default. The "

@@ -72,8 +72,9 @@ class Task(Settings):
     name: str
     test_jitters: tuple[Annotated[float, Field(ge=0)], ...] = setting(
         (),
-        "After training, measure accuracy, and C for precise target trains, at each of these "
-        "input jitters.",
+        "After training, test the network with its input spikes moved at random, with each of "
+        "these standard deviations. This measures accuracy, and for precise target trains the "
+        "correlation C.",
         unit="ms",
     )
 

@@ -36,36 +36,46 @@ class Mappings(TimingTask):
     name: Literal["mapping"] = setting("mapping", "Target trains that follow from the inputs.")
     mapping: Literal["copy", "teacher", "templates", "xor"] = setting(
         "copy",
-        "The target is the first input's train, delayed; what a random SRM neuron fires; the "
-        "random train of the template that a pattern is a noisy copy of; or a delayed spike "
-        "whenever one of the first two inputs fires without the other.",
+        "How the target follows from the inputs. With `copy` it is the first input's train, "
+        "delayed. With `teacher` it is what a random SRM neuron fires. With `templates`, each "
+        "pattern is a noisy copy of a template, and each template has a random target. With `xor` "
+        "it has a delayed spike whenever one of the first two inputs fires without the other.",
     )
-    patterns: int = setting(200, "Input-target pairs.", ge=1, le=MAX_PATTERNS)
-    inputs: int = setting(20, "Input neurons.", symbol="n_i", ge=2)
-    input_rate: float = setting(0.02, "Rate of each input.", unit="1/ms", symbol="r", gt=0)
+    patterns: int = setting(
+        200, "The number of input patterns, each with its target.", ge=1, le=MAX_PATTERNS
+    )
+    inputs: int = setting(20, "The number of input neurons.", symbol="n_i", ge=2)
+    input_rate: float = setting(
+        0.02, "The firing rate of each input.", unit="1/ms", symbol="r", gt=0
+    )
     delay: float = setting(
         10,
-        "From an input spike to the target spike that it causes.",
+        "With `mapping: copy` or `xor`, the time from an input spike to the target spike that it "
+        "causes.",
         unit="ms",
         ge=0,
         unused_if=other_than("task.mapping", "copy", "xor"),
     )
     templates: int = setting(
         5,
-        "Patterns of which all others are copies.",
+        "With `mapping: templates`, the number of templates, of which all patterns are noisy "
+        "copies.",
         ge=1,
         le=MAX_PATTERNS,
         unused_if=other_than("task.mapping", "templates"),
     )
     template_jitter: float = setting(
         2,
-        "Standard deviation of the shift of each spike in such a copy.",
+        "Each spike in a copy of a template is moved at random, with this standard deviation.",
         unit="ms",
         ge=0,
         unused_if=other_than("task.mapping", "templates"),
     )
     test_fraction: float = setting(
-        0.25, "Share of the samples held out, drawn afresh in each trial.", ge=0, lt=1
+        0.25,
+        "The share of the samples that is held out for testing, drawn afresh in each trial.",
+        ge=0,
+        lt=1,
     )
     generalise: bool = setting(False, GENERALISE)
 

@@ -21,7 +21,9 @@ class OwnTable(TableKeys, FeatureTask):
     """Each feature is scaled by its range in the training set."""
 
     name: Literal["table"] = setting("table", "Your own table of features.")
-    file: str = setting(..., "A table, relative to the config that names it.")
+    file: str = setting(
+        ..., "The file of the table. In a config, the path is relative to that config."
+    )
 
     _data: FeatureTable | None = PrivateAttr(None)
     _table: Samples = PrivateAttr()

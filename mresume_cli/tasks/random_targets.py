@@ -20,17 +20,25 @@ logger = logging.getLogger("mresume")
 
 
 class RandomTargets(TimingTask):
-    """A rate is the mean, dead time included."""
+    """Inputs and targets are Poisson trains. A rate is the mean, with the least gaps included."""
 
     name: Literal["random_targets"] = setting("random_targets", "Random trains as precise targets.")
-    patterns: int = setting(30, "Input-target pairs.", ge=1, le=MAX_PATTERNS)
-    inputs: int = setting(100, "Input neurons.", symbol="n_i", ge=1)
-    outputs: int = setting(1, "Output neurons.", ge=1)
-    input_rate: float = setting(0.02, "Rate of each input.", unit="1/ms", symbol="r", gt=0)
-    min_interval: float = setting(3, "Least gap between spikes of an input.", unit="ms", ge=0)
-    target_rate: float = setting(0.02, "Rate of each target.", unit="1/ms", gt=0)
-    target_interval: float = setting(10, "Least gap between spikes of a target.", unit="ms", ge=0)
-    first_target: float = setting(15, "No target spike is earlier.", unit="ms", ge=0)
+    patterns: int = setting(
+        30, "The number of input patterns, each with its target.", ge=1, le=MAX_PATTERNS
+    )
+    inputs: int = setting(100, "The number of input neurons.", symbol="n_i", ge=1)
+    outputs: int = setting(1, "The number of output neurons.", ge=1)
+    input_rate: float = setting(
+        0.02, "The firing rate of each input.", unit="1/ms", symbol="r", gt=0
+    )
+    min_interval: float = setting(
+        3, "The least gap between two spikes of an input.", unit="ms", ge=0
+    )
+    target_rate: float = setting(0.02, "The firing rate of each target.", unit="1/ms", gt=0)
+    target_interval: float = setting(
+        10, "The least gap between two spikes of a target.", unit="ms", ge=0
+    )
+    first_target: float = setting(15, "No target spike is earlier than this.", unit="ms", ge=0)
 
     def sizes(self) -> tuple[int, int]:
         return self.inputs, self.outputs

@@ -28,15 +28,35 @@ class SpikeTrainXor(Task):
     """Two groups of inputs, one for each operand, with new trains in every trial."""
 
     name: Literal["spike_train_xor"] = setting("spike_train_xor", "A gate on spike trains.")
-    gate: Gate = setting("xor", "The gate; `and` and `or` are linearly separable.")
-    group_size: int = setting(20, "Input neurons for each operand.", ge=1)
-    span: float = setting(30, "Input and target spikes fall before this.", unit="ms", gt=0)
-    input_rate: float = setting(0.06, "Rate of an input before it is split.", unit="1/ms", gt=0)
-    target_rate: float = setting(0.2, "Rate of the target before it is split.", unit="1/ms", gt=0)
-    min_interval: float = setting(3, "Least gap between spikes of a train.", unit="ms", ge=0)
-    target_spikes: int = setting(3, "Spikes in each of the two targets.", ge=1)
+    gate: Gate = setting(
+        "xor", "The logic gate to learn. `and` and `or` are linearly separable, and `xor` is not."
+    )
+    group_size: int = setting(
+        20, "The number of input neurons for each of the gate's two operands.", ge=1
+    )
+    span: float = setting(30, "Input and target spikes fall before this time.", unit="ms", gt=0)
+    input_rate: float = setting(
+        0.06,
+        "The rate of each input's random train, whose spikes are then split into a train for true "
+        "and one for false.",
+        unit="1/ms",
+        gt=0,
+    )
+    target_rate: float = setting(
+        0.2,
+        "The rate of the random train whose spikes are split into the target for true and that "
+        "for false.",
+        unit="1/ms",
+        gt=0,
+    )
+    min_interval: float = setting(
+        3, "The least gap between two spikes of a train.", unit="ms", ge=0
+    )
+    target_spikes: int = setting(3, "The number of spikes in each of the two targets.", ge=1)
     spike_in: Literal["each_half", "whole_train"] = setting(
-        "each_half", "Which input trains must hold a spike: those after the split, or before it."
+        "each_half",
+        "Each input's random train is split into one for true and one for false. With `each_half` "
+        "both must hold a spike, and with `whole_train` one of them.",
     )
 
     def sizes(self) -> tuple[int, int]:

@@ -32,30 +32,37 @@ class Teacher(Task):
     """Each pattern is a class of its own. The teacher is drawn like the network that learns."""
 
     name: Literal["teacher"] = setting("teacher", "Random trains, with a random teacher's targets.")
-    patterns: int = setting(10, "Input-target pairs.", ge=1, le=MAX_PATTERNS)
-    inputs: int = setting(100, "Input neurons.", symbol="n_i", ge=1)
-    span: float = setting(100, "Input spikes fall before this.", unit="ms", gt=0)
+    patterns: int = setting(
+        10, "The number of input patterns, each with its target.", ge=1, le=MAX_PATTERNS
+    )
+    inputs: int = setting(100, "The number of input neurons.", symbol="n_i", ge=1)
+    span: float = setting(100, "Input spikes fall before this time.", unit="ms", gt=0)
     input_rate: float = setting(
         0.05,
-        "Rate of each input.",
+        "The firing rate of each input.",
         unit="1/ms",
         symbol="r",
         gt=0,
         unused_if={"task.input_counts": "uniform"},
     )
-    min_interval: float = setting(0, "Least gap between spikes of an input.", unit="ms", ge=0)
-    min_input_spikes: int = setting(1, "Fewest spikes in an input train.", ge=0)
-    max_input_spikes: int | None = setting(None, "Most; null for no bound.", ge=1)
+    min_interval: float = setting(
+        0, "The least gap between two spikes of an input.", unit="ms", ge=0
+    )
+    min_input_spikes: int = setting(1, "The fewest spikes that an input train may have.", ge=0)
+    max_input_spikes: int | None = setting(
+        None, "The most spikes that an input train may have; null sets no bound.", ge=1
+    )
     input_counts: Literal["redraw", "uniform"] = setting(
         "redraw",
-        "Meet those bounds by redrawing trains, or by drawing the count uniformly between them "
-        "and spreading it over the span, which ignores the rate.",
+        "How an input train is kept between `min_input_spikes` and `max_input_spikes`. `redraw` "
+        "draws it again until it fits. `uniform` draws a count between the two and spreads that "
+        "many spikes over the span, whatever `input_rate` is.",
     )
-    min_target_spikes: int = setting(2, "Fewest spikes in a target.", ge=0)
-    max_target_spikes: int = setting(4, "Most spikes in a target.", ge=1)
+    min_target_spikes: int = setting(2, "The fewest spikes that a target may have.", ge=0)
+    max_target_spikes: int = setting(4, "The most spikes that a target may have.", ge=1)
     test_patterns: int = setting(
         500,
-        "Noisy patterns at each of `test_jitters`.",
+        "The number of noisy patterns that are tested at each of `test_jitters`.",
         ge=1,
         le=MAX_PATTERNS,
         unused_if={"task.test_jitters": ()},

@@ -21,13 +21,20 @@ class TimedClasses(TimingTask):
     """Each input fires once, at random. The patterns are dealt to the classes in turn."""
 
     name: Literal["timed_classes"] = setting("timed_classes", "Classes told by one spike's time.")
-    patterns: int = setting(28, "Input patterns.", ge=1, le=MAX_PATTERNS)
-    inputs: int = setting(200, "Input neurons.", symbol="n_i", ge=1)
-    classes: int = setting(5, "Classes, each with one target spike.", ge=1)
-    first_target: float = setting(40, "No target spike is earlier.", unit="ms", ge=0)
-    target_interval: float = setting(7, "Least gap between the classes' targets.", unit="ms", gt=0)
+    patterns: int = setting(
+        28, "The number of input patterns, each with its target.", ge=1, le=MAX_PATTERNS
+    )
+    inputs: int = setting(200, "The number of input neurons.", symbol="n_i", ge=1)
+    classes: int = setting(5, "The number of classes. Each has one target spike.", ge=1)
+    first_target: float = setting(40, "No target spike is earlier than this.", unit="ms", ge=0)
+    target_interval: float = setting(
+        7, "The least gap between the target spikes of two classes.", unit="ms", gt=0
+    )
     precision: float = setting(
-        1, "A pattern is right if the output fires once, this near its target.", unit="ms", ge=0
+        1,
+        "A response is right if the output fires once, at most this far from its target.",
+        unit="ms",
+        ge=0,
     )
 
     def sizes(self) -> tuple[int, int]:

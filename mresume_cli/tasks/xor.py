@@ -20,11 +20,17 @@ class Xor(Task):
     """Two inputs and a reference neuron that always fires at 0 ms."""
 
     name: Literal["xor"] = setting("xor", "A logic gate on early and late spikes.")
-    gate: Gate = setting("xor", "The gate; `and` and `or` are linearly separable.")
-    input_true: float = setting(0, "Input spike for true.", unit="ms", ge=0)
-    input_false: float = setting(6, "Input spike for false.", unit="ms", ge=0)
-    target_true: float = setting(10, "Target spike for true.", unit="ms", ge=0)
-    target_false: float = setting(16, "Target spike for false.", unit="ms", ge=0)
+    gate: Gate = setting(
+        "xor", "The logic gate to learn. `and` and `or` are linearly separable, and `xor` is not."
+    )
+    input_true: float = setting(0, "The time at which an input fires for true.", unit="ms", ge=0)
+    input_false: float = setting(6, "The time at which an input fires for false.", unit="ms", ge=0)
+    target_true: float = setting(
+        10, "The time at which the output should fire for true.", unit="ms", ge=0
+    )
+    target_false: float = setting(
+        16, "The time at which the output should fire for false.", unit="ms", ge=0
+    )
 
     def sizes(self) -> tuple[int, int]:
         return 3, 1

@@ -24,7 +24,9 @@ class YinYang(FeatureTask):
     """Three equally frequent classes; the features are x, y, 1 - x and 1 - y."""
 
     name: Literal["yin_yang"] = setting("yin_yang", "The Yin-Yang data set.")
-    test_fraction: float = setting(1 / 6, "Share of the 6,000 points held out.", ge=0, lt=1)
+    test_fraction: float = setting(
+        1 / 6, "The share of the 6,000 points that is held out for testing.", ge=0, lt=1
+    )
 
     @classmethod
     def needs(cls) -> Need:

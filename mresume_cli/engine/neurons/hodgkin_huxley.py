@@ -32,10 +32,18 @@ class HodgkinHuxley(NeuronModel):
     """
 
     model: Literal["hodgkin_huxley"] = setting("hodgkin_huxley", "Hodgkin and Huxley's axon.")
-    threshold: float = setting(0.0, "A spike is v rising past this.", unit="mV", gt=-60, lt=E_NA)
-    tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
+    threshold: float = setting(
+        0.0,
+        "The neuron fires when its potential rises past this value.",
+        unit="mV",
+        gt=-60,
+        lt=E_NA,
+    )
+    tau_syn: float = setting(
+        5.0, "Time constant with which the synaptic current decays.", unit="ms", gt=0
+    )
     input_gain: float = setting(
-        5.0, "Current caused by an arrival of weight 1.", unit="µA/cm²", gt=0
+        5.0, "The current that a spike causes through a synapse of weight 1.", unit="µA/cm²", gt=0
     )
     max_step: float = setting(
         0.05, "Each time step is split into equal parts no longer than this.", unit="ms", gt=0

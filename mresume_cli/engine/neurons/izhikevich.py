@@ -27,16 +27,27 @@ class Izhikevich(NeuronModel):
     """
 
     model: Literal["izhikevich"] = setting("izhikevich", "Izhikevich's two-variable model.")
-    a: float = setting(0.02, "Rate of recovery.", unit="1/ms", gt=0)
-    b: float = setting(0.2, "Coupling of recovery to v; with more there is no rest.", le=0.26)
+    a: float = setting(
+        0.02, "How quickly the recovery variable follows the potential.", unit="1/ms", gt=0
+    )
+    b: float = setting(
+        0.2,
+        "How strongly the recovery variable depends on the potential. It can be 0.26 at most, as "
+        "with more the neuron has no resting state.",
+        le=0.26,
+    )
     c: float = setting(
-        -65.0, "v just after a spike.", unit="mV", lt=PEAK, unused_if=ONE_SPIKE_AT_MOST
+        -65.0, "The potential just after a spike.", unit="mV", lt=PEAK, unused_if=ONE_SPIKE_AT_MOST
     )
     d: float = setting(
-        8.0, "Jump of the recovery variable at a spike.", unused_if=ONE_SPIKE_AT_MOST
+        8.0, "How much the recovery variable rises at each spike.", unused_if=ONE_SPIKE_AT_MOST
     )
-    tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
-    input_gain: float = setting(10.0, "Current caused by an arrival of weight 1.", gt=0)
+    tau_syn: float = setting(
+        5.0, "Time constant with which the synaptic current decays.", unit="ms", gt=0
+    )
+    input_gain: float = setting(
+        10.0, "The current that a spike causes through a synapse of weight 1.", gt=0
+    )
 
     threshold: ClassVar[float] = PEAK  # type: ignore[misc]
     vectorised = True

@@ -25,9 +25,13 @@ class LIF(NeuronModel):
     """
 
     model: Literal["lif"] = setting("lif", "Leaky integrate-and-fire.")
-    threshold: float = setting(0.7, "Firing threshold.", gt=0)
+    threshold: float = setting(
+        0.7, "The neuron fires when its potential rises to this value.", gt=0
+    )
     tau_m: float = setting(10.0, "Membrane time constant.", unit="ms", gt=0)
-    tau_syn: float = setting(5.0, "Decay of the synaptic current.", unit="ms", gt=0)
+    tau_syn: float = setting(
+        5.0, "Time constant with which the synaptic current decays.", unit="ms", gt=0
+    )
     v_reset: float = setting(0.0, "The potential just after a spike.", unused_if=ONE_SPIKE_AT_MOST)
 
     vectorised = True

@@ -30,11 +30,20 @@ class SRM(NeuronModel):
     """
 
     model: Literal["srm"] = setting("srm", "The Spike Response Model.")
-    threshold: float = setting(0.7, "Firing threshold.", symbol="ϑ", gt=0)
-    tau: float = setting(7.0, "Time to the peak of a PSP.", unit="ms", symbol="τ", gt=0)
+    threshold: float = setting(
+        0.7, "The neuron fires when its potential rises to this value.", symbol="ϑ", gt=0
+    )
+    tau: float = setting(
+        7.0,
+        "Time from the arrival of a spike to the peak of its postsynaptic potential (PSP).",
+        unit="ms",
+        symbol="τ",
+        gt=0,
+    )
     tau_r: float = setting(
         12.0,
-        "Decay of the afterpotential.",
+        "Time constant of the afterpotential, the drop in potential that follows a neuron's own "
+        "spike.",
         unit="ms",
         symbol="τ_r",
         gt=0,
@@ -42,7 +51,8 @@ class SRM(NeuronModel):
     )
     afterpotential: Literal["last", "summed"] = setting(
         "last",
-        "From the last spike only, as in the appendix, or summed over all.",
+        "With `last`, only a neuron's latest spike leaves an afterpotential, as in the paper's "
+        "appendix. With `summed`, those of all its spikes add up.",
         symbol="η",
         unused_if=ONE_SPIKE_AT_MOST,
     )

@@ -13,7 +13,7 @@ from mresume_cli.engine.settings import Settings, numbers_of
 from mresume_cli.engine.streams import Streams
 from mresume_cli.errors import InputError
 
-HIDDEN_RATE = "Multiplies the changes of hidden layers as well; 0 switches them off."
+HIDDEN_RATE = "A further factor on the changes of weights into hidden layers; 0 switches them off."
 
 
 class LearningRule(Settings):

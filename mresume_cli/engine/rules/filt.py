@@ -51,25 +51,40 @@ class Filt(LearningRule):
     """
 
     rule: Literal["filt"] = setting("filt", "FILT, with errors for hidden neurons.")
-    rate: float = setting(0.05, "The step, as a share of the initial weights' size.", ge=0)
+    rate: float = setting(
+        0.05, "The size of a step, as a share of the initial weights' size.", ge=0
+    )
     hidden_rate: float = setting(0.3, HIDDEN_RATE, ge=0, unused_if=NO_HIDDEN_LAYER)
-    tau_q: float = setting(5.0, "Decay of the filtered error.", unit="ms", symbol="τ_q", gt=0)
+    tau_q: float = setting(
+        5.0,
+        "Time constant of the filter that smooths the error, which is the target train less the "
+        "actual train.",
+        unit="ms",
+        symbol="τ_q",
+        gt=0,
+    )
     tau_psp: float | None = setting(
         None,
-        "Time to the peak of the rule's PSP; null for the neuron's, or `tau_q` if it has none.",
+        "Time to the peak of the PSP that the rule assumes. With null it is that of the neuron's "
+        "PSP, or `tau_q` if the neuron has none.",
         unit="ms",
         gt=0,
     )
     kappa: float = setting(
         3.0,
-        "How much a hidden spike's time counts in its error, beside its effect.",
+        "A stronger input gives a hidden spike more effect, and also brings it forward. This is "
+        "how much the second counts in the hidden neuron's error.",
         unit="ms",
         symbol="κ",
         ge=0,
         unused_if=NO_HIDDEN_LEARNING,
     )
     centring: float = setting(
-        0.95, "How much of what a neuron's changes share is removed.", ge=0, le=1
+        0.95,
+        "The weights into a neuron tend to rise and fall together. This share of their mean "
+        "change is taken off each change.",
+        ge=0,
+        le=1,
     )
 
     scratch = ("g", "G", "hidden_errors", "gain")

@@ -58,25 +58,47 @@ def _reach(amplitude: float, tau: float, dt: float, most: int) -> int:
 
 class PublishedKeys(LearningRule):
     rule: Literal["resume"] = setting("resume", "Multilayer ReSuMe.")
-    a_plus: float = setting(1.2, "Amplitude of the window, pre before post.", symbol="A+", ge=0)
-    a_minus: float = setting(0.5, "Amplitude of the window, post before pre.", symbol="A-", ge=0)
+    a_plus: float = setting(
+        1.2,
+        "Amplitude of the learning window where the presynaptic spike comes first.",
+        symbol="A+",
+        ge=0,
+    )
+    a_minus: float = setting(
+        0.5,
+        "Amplitude of the learning window where the postsynaptic spike comes first.",
+        symbol="A-",
+        ge=0,
+    )
     tau_plus: float = setting(
-        5.0, "Decay of the A+ side.", unit="ms", symbol="τ+", gt=0, unused_if={"learning.a_plus": 0}
+        5.0,
+        "Time constant of the A+ side of the learning window.",
+        unit="ms",
+        symbol="τ+",
+        gt=0,
+        unused_if={"learning.a_plus": 0},
     )
     tau_minus: float = setting(
         5.0,
-        "Decay of the A- side.",
+        "Time constant of the A- side of the learning window.",
         unit="ms",
         symbol="τ-",
         gt=0,
         unused_if={"learning.a_minus": 0},
     )
-    non_hebbian: float = setting(0.05, "Change per missing or extra spike.", symbol="a", ge=0)
-    rate: float = setting(1.0, "Multiplies every change.", symbol="η", ge=0)
+    non_hebbian: float = setting(
+        0.05,
+        "The non-Hebbian term: the change for each missing or extra output spike, whatever its "
+        "time.",
+        symbol="a",
+        ge=0,
+    )
+    rate: float = setting(1.0, "A factor on every change of a weight.", symbol="η", ge=0)
     hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0, unused_if=NO_HIDDEN_LAYER)
     backpropagate: Literal["absolute", "signed"] = setting(
         "absolute",
-        "The weights in the backpropagated error; the paper takes absolute values.",
+        "Whether the error goes back to a hidden layer through the absolute values of the "
+        "weights, as in the paper, or through the signed weights.",
         unused_if=NO_HIDDEN_LEARNING,
     )
     paths: Literal["undelayed", "delayed"] = setting(
@@ -86,7 +108,9 @@ class PublishedKeys(LearningRule):
         unused_if=NO_HIDDEN_LEARNING | {"network.sub_connections": _has_no_delay},
     )
     coincidence: Literal["depress", "potentiate", "ignore"] = setting(
-        "depress", "The side of the window for s = 0; the paper's is -A-."
+        "depress",
+        "What the learning window gives when a spike arrives exactly at an output or target spike "
+        "(s = 0): -A-, as in the paper, or A+, or nothing.",
     )
 
 

@@ -20,18 +20,20 @@ _ONLY_HEBBIAN: Conditions = {"learning.non_hebbian": 0}
 class Readings(Settings):
     non_hebbian_count: Literal["each", "once"] = setting(
         "each",
-        "Apply a for each missing or extra spike, as in the paper, or once for any number.",
+        "Whether the non-Hebbian term applies for each missing or extra spike, as in the paper, "
+        "or once for any number of them.",
         unused_if=_ONLY_HEBBIAN | _SINGLE_SPIKES,
     )
     non_hebbian_synapses: Literal["all", "active"] = setting(
         "all",
-        "Apply a to all synapses, as in the paper, or to those whose sender fired.",
+        "Whether the non-Hebbian term applies to all synapses, as in the paper, or only to those "
+        "whose presynaptic neuron fired.",
         unused_if=_ONLY_HEBBIAN,
     )
     pairing: Literal["all", "nearest"] = setting(
         "all",
-        "Pair an arrival with all target and output spikes, as in the paper, or with the nearest "
-        "of each.",
+        "Whether the learning window pairs an arriving spike with all target and output spikes, "
+        "as in the paper, or only with the nearest of each kind.",
         unused_if=_SINGLE_SPIKES,
     )
 

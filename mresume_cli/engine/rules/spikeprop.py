@@ -45,22 +45,31 @@ class SpikeProp(LearningRule):
     """
 
     rule: Literal["spikeprop"] = setting("spikeprop", "SpikeProp.")
-    learning_rate: float = setting(0.001, "Step of the gradient descent.", symbol="η", ge=0)
+    learning_rate: float = setting(
+        0.001, "The size of a step of the gradient descent.", symbol="η", ge=0
+    )
     min_slope: float = setting(
-        0.1, "Floor under the slope of the potential at a spike.", unit="1/ms", gt=0
+        0.1,
+        "The gradient divides by the slope of the potential at a spike. A smaller slope than this "
+        "is raised to it.",
+        unit="1/ms",
+        gt=0,
     )
     hidden_rate: float = setting(1.0, HIDDEN_RATE, ge=0, unused_if=NO_HIDDEN_LAYER)
     silent_output: Literal["ignored", "late"] = setting(
-        "ignored", "A silent output passes no error, or counts as firing as the window ends."
+        "ignored",
+        "With `ignored`, an output that does not fire passes no error back. With `late`, it "
+        "counts as firing when the simulation ends.",
     )
     optimiser: Literal["plain", "rmsprop"] = setting(
         "plain",
-        "Step by the gradient itself, or by RMSprop, where `learning_rate` is a share of the "
+        "With `plain`, a step is the gradient times `learning_rate`. With `rmsprop`, each "
+        "weight's step is scaled by its recent gradients, and `learning_rate` is a share of the "
         "initial weights' size.",
     )
     batch: int = setting(
         8,
-        "With `rmsprop`: updates summed into one step.",
+        "With `optimiser: rmsprop`, the gradients of this many patterns make one step.",
         unit="patterns",
         ge=1,
         le=10**6,
@@ -68,7 +77,8 @@ class SpikeProp(LearningRule):
     )
     centring: float = setting(
         0.85,
-        "With `rmsprop`: how much of what a neuron's changes share is removed.",
+        "The weights into a neuron tend to rise and fall together. With `optimiser: rmsprop`, "
+        "this share of their mean change is taken off each change.",
         ge=0,
         le=1,
         unused_if={"learning.optimiser": "plain"},

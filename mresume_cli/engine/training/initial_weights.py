@@ -27,7 +27,7 @@ def _range_is_lost(settings: Any) -> bool:
 
 
 class InitialWeights(Settings):
-    """Weights are U(low, high) x gain / divisor.
+    """The initial weights: each is drawn uniformly, scaled, and multiplied by its layer's gain.
 
     >>> Network.random([1, 1], 2, InitialWeights(low=1, high=1)).weights[0].ravel()
     array([0.5, 0.5])
@@ -35,13 +35,13 @@ class InitialWeights(Settings):
 
     low: float = setting(
         -0.2,
-        "Lower end of the uniform draw.",
+        "Lower end of the range from which the initial weights are drawn.",
         ge=-_LARGEST,
         unused_if={"weights.divide_by": _range_is_lost},
     )
     high: float = setting(
         0.8,
-        "Upper end of the uniform draw.",
+        "Upper end of the range from which the initial weights are drawn.",
         le=_LARGEST,
         unused_if={"weights.divide_by": _range_is_lost},
     )
@@ -53,39 +53,41 @@ class InitialWeights(Settings):
     )
     divide_by: Divisor = setting(
         "sub_connections",
-        "The divisor: the sub-connections of one connection, all of a neuron's incoming weights, "
-        "or whatever makes each neuron fire as often as wanted on the training patterns. "
-        "`potential` also shifts the draws, to give the latencies and spreads below, and "
-        "`fluctuation` to give the means and spreads.",
+        "How the drawn weights are scaled. `sub_connections` divides them by the number of "
+        "sub-connections, and `fan_in` by the number of weights into the neuron. `activity` "
+        "scales them until each neuron fires as often as wanted on the training patterns. "
+        "`potential` scales and shifts them to give each potential a set latency and spread, and "
+        "`fluctuation` to give it a set mean and spread.",
     )
     hidden_gain: float = setting(
         1.0,
-        "Multiplies the weights into hidden layers.",
+        "A factor on the initial weights into the hidden layers.",
         gt=0,
         le=_LARGEST,
         unused_if=NO_HIDDEN_LAYER,
     )
     output_gain: float = setting(
-        1.0, "Multiplies the weights into the output layer.", gt=0, le=_LARGEST
+        1.0, "A factor on the initial weights into the output layer.", gt=0, le=_LARGEST
     )
     hidden_spikes: float = setting(
         1.0,
-        "With `activity`, the mean count wanted of a hidden neuron. Outputs aim at their targets'.",
+        "With `divide_by: activity`, how often a hidden neuron should fire for a pattern, on "
+        "average. An output should fire as often as its targets do.",
         unit="spikes",
         gt=0,
         unused_if=NO_HIDDEN_LAYER | _not_divided_by("activity"),
     )
     hidden_latency: float = setting(
         7.0,
-        "With `potential`: a hidden neuron's mean potential is at threshold this long after the "
-        "mean time of its input.",
+        "With `divide_by: potential`, a hidden neuron's mean potential is at threshold this long "
+        "after the mean time of its input.",
         unit="ms",
         gt=0,
         unused_if=NO_HIDDEN_LAYER | _not_divided_by("potential"),
     )
     hidden_mean: float = setting(
         0,
-        "With `fluctuation`: a hidden neuron's mean potential over time.",
+        "With `divide_by: fluctuation`, a hidden neuron's mean potential over time.",
         unit="thresholds",
         ge=-_LARGEST,
         le=_LARGEST,
@@ -93,8 +95,8 @@ class InitialWeights(Settings):
     )
     hidden_spread: float = setting(
         0.5,
-        "The standard deviation of that potential: over the patterns, or with `fluctuation` over "
-        "time.",
+        "The standard deviation of a hidden neuron's potential: over the patterns with "
+        "`divide_by: potential`, and over time with `fluctuation`.",
         unit="thresholds",
         ge=0,
         le=_LARGEST,
@@ -102,14 +104,15 @@ class InitialWeights(Settings):
     )
     output_latency: float = setting(
         7.0,
-        "The same latency for an output.",
+        "With `divide_by: potential`, an output's mean potential is at threshold this long after "
+        "the mean time of its input.",
         unit="ms",
         gt=0,
         unused_if=_not_divided_by("potential"),
     )
     output_mean: float = setting(
         0.6,
-        "The same mean for an output.",
+        "With `divide_by: fluctuation`, an output's mean potential over time.",
         unit="thresholds",
         ge=-_LARGEST,
         le=_LARGEST,
@@ -117,7 +120,8 @@ class InitialWeights(Settings):
     )
     output_spread: float = setting(
         0.02,
-        "The same spread for an output.",
+        "The standard deviation of an output's potential: over the patterns with `divide_by: "
+        "potential`, and over time with `fluctuation`.",
         unit="thresholds",
         ge=0,
         le=_LARGEST,

@@ -45,23 +45,34 @@ class Training(Settings):
     """
 
     max_iterations: int = setting(
-        2000, "A trial fails after this many passes over its patterns.", ge=1, le=MAX_ITERATIONS
+        2000,
+        "Training stops after this many iterations, even if it has not converged. An iteration "
+        "presents every training pattern once.",
+        ge=1,
+        le=MAX_ITERATIONS,
     )
     max_error: float | None = setting(
-        0.2, "Convergence needs an error no larger than this; null for no bound.", ge=0
+        0.2, "A trial converges only if its error is no larger than this; null sets no bound.", ge=0
     )
     error_over: Literal["sum", "mean"] = setting(
         "sum",
-        "Whether `max_error` bounds the sum or the mean over the patterns.",
+        "Whether `max_error` bounds the sum or the mean of the patterns' errors.",
         unused_if={"training.max_error": None},
     )
     min_accuracy: float = setting(
-        0, "Convergence also needs this share classified correctly.", unit="%", ge=0, le=100
+        0,
+        "A trial converges only if it classifies at least this share of its training patterns "
+        "correctly.",
+        unit="%",
+        ge=0,
+        le=100,
     )
     error: Literal["van_rossum", "first_spike", "spike_count"] = setting(
         "van_rossum",
-        "The error of a response: the van Rossum D²; half the squared lateness of the first spike "
-        "in ms², as in SpikeProp; or half the squared difference in the number of spikes.",
+        "How the error of a response is measured. `van_rossum` is the squared van Rossum distance "
+        "D² from the target. `first_spike` is half the squared lateness of the first spike in "
+        "ms², as in SpikeProp. `spike_count` is half the squared difference in the number of "
+        "spikes.",
         unused_if=WITH_A_MARGIN,
     )
     tau_c: float = setting(
@@ -74,30 +85,34 @@ class Training(Settings):
     )
     measured: Literal["after", "during"] = setting(
         "after",
-        "Take error and accuracy in a pass of their own after each iteration, or during its "
-        "presentations, while the weights change.",
+        "When error and accuracy are measured: in a pass of their own after each iteration, or "
+        "during its presentations, while the weights change.",
         unused_if=other_than("training.validation", 0),
     )
     input_jitter: float = setting(
-        0, "Standard deviation of the shift of each input spike.", unit="ms", ge=0
+        0,
+        "In training, each input spike is moved at random, with this standard deviation.",
+        unit="ms",
+        ge=0,
     )
     input_resampling: float = setting(
         0,
-        "In training, this share of a pattern's spikes is replaced by copies of others of them, so "
-        "that chance differences in counts are not learnt.",
+        "In training, this share of a pattern's spikes is replaced by copies of its other spikes, "
+        "so that chance differences in counts are not learnt.",
         ge=0,
         le=1,
     )
     target_jitter: float = setting(
         0,
-        "Standard deviation of the shift of each target spike.",
+        "In training, each target spike is moved at random, with this standard deviation.",
         unit="ms",
         ge=0,
         unused_if=WITH_A_MARGIN,
     )
     noisy_patterns: int = setting(
         0,
-        "If not 0, `min_accuracy` applies to this many freshly jittered patterns.",
+        "If not 0, `min_accuracy` is tested on this many freshly jittered copies of the training "
+        "patterns.",
         ge=0,
         le=MAX_NOISY_PATTERNS,
         unused_if={"training.min_accuracy": 0},
@@ -110,21 +125,24 @@ class Training(Settings):
     )
     margin: float | None = setting(
         None,
-        "If set, each class has an output, the first to fire is the answer, and targets ask the "
-        "right one to lead by this much. The error is then (1 - lead / margin)², from 0 to 4.",
+        "If set, each class has an output, and the first to fire is the answer. The targets ask "
+        "the right output to lead the others by this much. The error is then (1 - lead / "
+        "margin)², from 0 to 4.",
         unit="ms",
         gt=0,
     )
     validation: float = setting(
         0,
         "If not 0, this share of the training patterns is set aside, and the weights with the "
-        "least error on it are kept. Only they are tested for convergence.",
+        "least error on those patterns are kept. Only the kept weights are tested for "
+        "convergence.",
         ge=0,
         lt=1,
     )
     patience: int = setting(
         20,
-        "With `validation`: stop when that error has not fallen for this long.",
+        "With `validation`, training stops when the error on the patterns that were set aside has "
+        "not fallen for this long.",
         unit="iterations",
         ge=1,
         unused_if={"training.validation": 0},
@@ -138,8 +156,8 @@ class Training(Settings):
     )
     break_ties: bool = setting(
         False,
-        "With `spike_count`: if classes are equally near, the outputs' mean potentials decide. "
-        "Otherwise there is no answer, which counts as wrong.",
+        "With `error: spike_count`, let the outputs' mean potentials decide between classes whose "
+        "targets are equally near. Otherwise a tie gives no answer, which counts as wrong.",
         unused_if=other_than("training.error", "spike_count") | WITH_A_MARGIN,
     )
 

@@ -28,11 +28,15 @@ class Scaling(Settings):
     """
 
     factor: float = setting(
-        0.005, "Size of one scaling step; 0 switches scaling off.", symbol="f", ge=0, lt=1
+        0.005,
+        "The share by which one step of scaling changes a weight; 0 switches scaling off.",
+        symbol="f",
+        ge=0,
+        lt=1,
     )
     hidden_min: float = setting(
         1,
-        "A hidden neuron with fewer is scaled up.",
+        "A hidden neuron that fires fewer spikes than this has its weights scaled up.",
         unit="spikes",
         symbol="r_min",
         ge=0,
@@ -40,7 +44,8 @@ class Scaling(Settings):
     )
     hidden_max: float | None = setting(
         5,
-        "One with more is scaled down; null for no bound.",
+        "A hidden neuron that fires more spikes than this has its weights scaled down; null sets "
+        "no bound.",
         unit="spikes",
         symbol="r_max",
         ge=0,
@@ -48,7 +53,7 @@ class Scaling(Settings):
     )
     output_min: float = setting(
         0,
-        "An output neuron with fewer is scaled up.",
+        "An output that fires fewer spikes than this has its weights scaled up.",
         unit="spikes",
         symbol="r_min",
         ge=0,
@@ -56,7 +61,8 @@ class Scaling(Settings):
     )
     output_max: float | None = setting(
         None,
-        "One with more is scaled down; null for no bound.",
+        "An output that fires more spikes than this has its weights scaled down; null sets no "
+        "bound.",
         unit="spikes",
         symbol="r_max",
         ge=0,
@@ -64,8 +70,8 @@ class Scaling(Settings):
     )
     every: Literal["presentation", "iteration"] = setting(
         "presentation",
-        "Scale after each pattern's update, by its spike counts, or once after the iteration, "
-        "by the mean counts over its patterns.",
+        "Whether scaling follows each pattern's update and goes by that pattern's spike counts, "
+        "or follows each iteration and goes by the mean counts over its patterns.",
         unused_if=_NO_SCALING,
     )
 

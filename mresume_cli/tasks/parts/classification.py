@@ -85,7 +85,8 @@ def warn_of_confined_classes(labels: Sequence[str], groups: Sequence[str] | None
 class Classification(Task):
     test_fraction: float = setting(
         0.25,
-        "Share of the samples held out, drawn afresh in each trial; with `group`, of the groups.",
+        "The share of the samples that is held out for testing, drawn afresh in each trial. With "
+        "`task.group`, it is a share of the groups.",
         ge=0,
         lt=1,
     )

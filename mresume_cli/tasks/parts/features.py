@@ -59,34 +59,48 @@ class Samples(NamedTuple):
 
 class FeatureTask(Classification):
     coding: Scheme = setting(
-        "latency", "One input per feature, firing later for larger values, or Gaussian fields."
+        "latency",
+        "How a feature becomes spikes. With `latency` it has one input, which fires later for "
+        "larger values. With `receptive_fields` it has several, each of which fires earlier the "
+        "nearer the value is to the centre of its Gaussian field.",
     )
-    span: float = setting(_USUAL_SPAN, "Input spikes fall between 0 and this.", unit="ms", gt=0)
+    span: float = setting(
+        _USUAL_SPAN, "Input spikes fall between 0 and this time.", unit="ms", gt=0
+    )
     fields: int = setting(
         12,
-        "Receptive fields for each feature.",
+        "With `coding: receptive_fields`, the number of inputs for each feature.",
         ge=3,
         le=1000,
         unused_if={"task.coding": "latency"},
     )
     deviations: float | None = setting(
         None,
-        "A feature's range ends this many standard deviations from its mean, if its values go "
-        "further; null for no bound.",
+        "A feature's range is cut off this many standard deviations from its mean, so that "
+        "outliers do not stretch it; null sets no bound.",
         gt=0,
         unused_if={"task.coding": lambda settings: settings.task.has_fixed_ranges()},
     )
     reference: bool = setting(False, "Add an input that always fires at 0 ms.")
     outputs: Literal["single", "per_class"] = setting(
         "single",
-        "One output whose spike time tells the class, or one per class, early for its own class "
-        "and one `target_step` later for the others.",
+        "With `single`, the spike time of one output tells the class. With `per_class`, each "
+        "class has an output, whose fixed target is early for its own class and one `target_step` "
+        "later for the others.",
     )
     first_target: float = setting(
-        10, "The earliest fixed target.", unit="ms", ge=0, unused_if=WITH_A_MARGIN
+        10,
+        "With fixed targets, the time of the earliest.",
+        unit="ms",
+        ge=0,
+        unused_if=WITH_A_MARGIN,
     )
     target_step: float = setting(
-        4, "From one fixed target to the next.", unit="ms", gt=0, unused_if=WITH_A_MARGIN
+        4,
+        "With fixed targets, the time from one to the next.",
+        unit="ms",
+        gt=0,
+        unused_if=WITH_A_MARGIN,
     )
 
     def table(self) -> Samples:

@@ -77,7 +77,7 @@ def trained_timing(network: Network, trial_data: TrialData) -> dict[str, float]:
 class TimingTask(Task):
     """A task that generates its target trains. It has the preset of users' data with targets."""
 
-    span: float = setting(200, "Input and target spikes fall before this.", unit="ms", gt=0)
+    span: float = setting(200, "Input and target spikes fall before this time.", unit="ms", gt=0)
 
     @classmethod
     def needs(cls) -> Need:

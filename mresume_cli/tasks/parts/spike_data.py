@@ -40,11 +40,14 @@ def latest_of(patterns: list[Events]) -> float:
 class SpikeData(SpikeKeys, Classification):
     name: Literal["spikes"] = setting("spikes", "Your own spike trains.")
     file: str = setting(
-        ..., "A folder, a list of files or a table of spikes, relative to the config that names it."
+        ...,
+        "A folder, a list of files or a table of spikes. In a config, the path is relative to "
+        "that config.",
     )
     target_spikes: int = setting(
         8,
-        "With labels and fixed targets: spikes that a class's output should spread over a pattern.",
+        "With labels and no margin, the number of spikes that an output should spread over a "
+        "pattern of its own class.",
         ge=1,
         le=1000,
         unused_if=WITH_A_MARGIN

@@ -72,27 +72,43 @@ class NetworkShape(Settings):
 
     hidden: tuple[Annotated[int, Field(ge=1)], ...] = setting(
         (5,),
-        "Neurons in the hidden layer, or a list with one entry per layer; [] for none.",
+        "The number of hidden neurons, or a list with a number for each hidden layer; [] for no "
+        "hidden layer.",
         symbol="n_h",
     )
-    sub_connections: int = setting(12, "Delayed synapses in each connection.", symbol="m", ge=1)
-    first_delay: float = setting(0, "Delay of the first sub-connection.", unit="ms", ge=0)
+    sub_connections: int = setting(
+        12,
+        "The number of synapses from one neuron to another, each with its own weight and delay.",
+        symbol="m",
+        ge=1,
+    )
+    first_delay: float = setting(0, "The delay of the first sub-connection.", unit="ms", ge=0)
     delay_step: float = setting(
         1,
-        "Added delay of each further one.",
+        "Each further sub-connection has this much more delay than the one before.",
         unit="ms",
         ge=0,
         unused_if={"network.sub_connections": 1},
     )
-    dt: float = setting(0.1, "Time step.", unit="ms", gt=0)
+    dt: float = setting(0.1, "The time step of the simulation.", unit="ms", gt=0)
     duration: float | None = setting(
-        30, "The simulated window; null lets a task on your own data choose.", unit="ms", gt=0
+        30,
+        "How long each pattern is simulated. With null, a task on your own data chooses.",
+        unit="ms",
+        gt=0,
     )
-    refractory: float = setting(0, "Absolute refractory period.", unit="ms", ge=0)
+    refractory: float = setting(
+        0,
+        "The absolute refractory period: a neuron cannot fire again for this long after a spike.",
+        unit="ms",
+        ge=0,
+    )
     firing: Firing = setting(
         "crossing_or_recovery",
-        "A neuron fires on crossing threshold from below, and also when its refractory period "
-        "ends above it; on crossing only; or on every step above it that is not refractory.",
+        "When a neuron fires. With `crossing`, it fires when its potential crosses the threshold "
+        "from below. With `crossing_or_recovery`, it also fires if its refractory period ends "
+        "above the threshold. With `above`, it fires on every step above the threshold that is "
+        "not refractory.",
         unused_if={
             "network.refractory": _never_recovers_above_threshold,
             "neuron.model": lambda settings: settings.neuron.resets_below_threshold,
@@ -100,7 +116,7 @@ class NetworkShape(Settings):
     )
     spike_lag: int = setting(
         0,
-        "A spike's time is this much after the step that reached threshold.",
+        "A spike is dated this many steps after the step that reached the threshold.",
         unit="steps",
         ge=0,
         le=1000,
