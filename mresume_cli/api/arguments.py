@@ -29,7 +29,7 @@ def path_to_write(given: Any) -> Path:
 
 
 def named_folder(out: Out) -> Path | None:
-    """None if `out` asks for no folder, or for the default one."""
+    """The folder that `out` names; None if it asks for no folder, or for the default one."""
     return None if out is None or isinstance(out, bool) else as_path("out", out)
 
 

@@ -21,7 +21,7 @@ def checked_style(style: str, styles: Sequence[str] = _STYLES) -> str:
 
 
 def to_html(caption: str, table: Table) -> str:
-    """Users' names of classes and variants stay text."""
+    """A table as HTML. Its cells are escaped, as they may hold users' names of classes."""
 
     def row(cells: Sequence[Any], tag: str) -> str:
         texts = (escape(as_text(cell)) for cell in cells)

@@ -38,7 +38,7 @@ logger = logging.getLogger("mresume")
 
 
 def _frame(table: Table) -> "DataFrame":
-    """By way of the CSV's text, so that the two cannot differ."""
+    """A table as a DataFrame. It is read from the CSV's text, so that the two cannot differ."""
     import pandas as pd
 
     frame = pd.read_csv(io.StringIO(to_csv(*table)))

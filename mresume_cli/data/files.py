@@ -31,7 +31,7 @@ _NOT_TEXT = {
 
 
 def check_size(path: Path, size: float, limit: int | None = None) -> None:
-    """Without a `limit` of its own, the file is one of data."""
+    """Refuse a `size` in bytes that is over `limit`, or by default over the limit for data."""
     if limit and size > limit:
         raise InputError(f"{path}: holds more than the limit of {limit // 2**20} MiB")
     if not limit and size > MAX_DATA_BYTES:
@@ -51,7 +51,10 @@ def check_spikes(
 
 @contextmanager
 def decoding(path: Path, kind: str, extra: str = "") -> Iterator[None]:
-    """Around a format's own library, which may be absent, and raises anything on damage."""
+    """Turn the exceptions of a format's own library into messages.
+
+    The library may not be installed, and may raise anything on a damaged file.
+    """
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -107,7 +110,7 @@ def _evident_encoding(content: bytes) -> str | None:
 def as_utf8(
     path: Path, content: bytes, stated: str | None = None, usual: str = "", advice: str = ""
 ) -> bytes:
-    """With plain newlines. The `usual` encoding is for what is not UTF-8."""
+    """The text as UTF-8 with plain newlines. What is not UTF-8 is taken to be in `usual`."""
     for start, kind in _NOT_TEXT.items():
         if content.startswith(start):
             raise InputError(f"{path}: this is {kind}; save it as plain text, such as CSV")

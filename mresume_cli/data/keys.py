@@ -273,7 +273,7 @@ class Reading(Generic[Keys, Recipe]):
         return self.recipe.keys.columns(role) if self.recipe else ()
 
     def without(self, *names: str) -> Self:
-        """For a file to which these keys do not apply."""
+        """A copy with these keys at their defaults, for a file to which they do not apply."""
         defaults = {name: type(self.keys).model_fields[name].default for name in names}
         return replace(self, keys=self.keys.model_copy(update=defaults))
 

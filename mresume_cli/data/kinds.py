@@ -13,7 +13,7 @@ _FEW_COLUMNS = 6
 
 
 def names_trials(names: list[str]) -> bool:
-    """Beside a neuron and a time. `sample` may be the trial or the time, but not both."""
+    """Whether a trial, a neuron and a time each have a column. `sample` counts as only one."""
     return names_events(names) and bool({*named("pattern", names)} - {named("time", names)[0]})
 
 
@@ -32,7 +32,10 @@ def holds_samples(file: Text | Table, time: Sequence[str] = (), neuron: Sequence
 
 
 def holds_spikes(file: Text | Table) -> bool:
-    """Features may be named like spikes, but a spike's neuron and trial are whole, and recur."""
+    """Whether a file holds spikes, and not features.
+
+    Features may be named like spikes, but a spike's neuron and trial are whole numbers that recur.
+    """
 
     def naming(role: str) -> list[int]:
         return [n for n in named(role, names) if not any(map(is_fraction, file.sample(n)))]

@@ -14,7 +14,8 @@ from mresume_cli.errors import InputError
 
 Data = TypeVar("Data", FeatureTable, SpikeSet)
 
-# For a model, these keys are replaced by what its recipe settled, which yields to a new file.
+# A model does not pass these keys on to a new file. Its recipe records what they came to mean in
+# training, and that is used only where the new file does not say otherwise.
 _SETTLED = {
     *("encoding", "delimiter", "decimal", "label", "ignore", "pattern", "neuron", "time"),
     *("count", "onset", "end", "trial_table", "time_unit", "trial_unit", "target_unit", "group"),
@@ -22,7 +23,7 @@ _SETTLED = {
 
 
 def _announced(data: Data, keys: TableKeys | SpikeKeys, only: set[str] | None = None) -> Data:
-    """Warns of stated keys, or `only` of these, that no step has applied."""
+    """Log what was read, and warn of each stated key (among `only`) that had no effect."""
     logger.info(data.summary.line())
     stated = keys.model_dump(include=only, exclude_defaults=True)
     for key in sorted(stated.keys() - data.summary.keys_applied):
@@ -50,7 +51,10 @@ def load_spikes(file: str, keys: SpikeKeys, for_training: bool = True) -> SpikeS
 
 
 def _knows_columns(recipe: TableRecipe | SpikeRecipe) -> bool:
-    """If so, they tell whether a new file has a header. Lines of numbers need the key again."""
+    """Whether the recipe names the columns, by which the header of a new file is recognised.
+
+    If it does not, as for lines of numbers, `task.header` applies as it did in training.
+    """
     if isinstance(recipe, TableRecipe):
         return True
     skipped_a_line = recipe.keys.header == "present" and recipe.columns.get("time") == ("1",)
@@ -61,7 +65,7 @@ def _knows_columns(recipe: TableRecipe | SpikeRecipe) -> bool:
 def load_as_trained(
     path: Path, recipe: TableRecipe | SpikeRecipe, changes: dict[str, Any], classes: Sequence[str]
 ) -> FeatureTable | SpikeSet:
-    """`changes` are reading keys, which win over the recipe."""
+    """Read data as a model's `recipe` says, except where the reading keys in `changes` differ."""
     carried = recipe.keys.model_dump(exclude=_SETTLED)
     if _knows_columns(recipe):
         del carried["header"]

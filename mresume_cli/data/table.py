@@ -39,7 +39,7 @@ class Words(NamedTuple):
         return cls(codes.astype(np.int32), [str(name) for name in names.tolist()])
 
     def renamed(self, names: Iterable[str]) -> "Words":
-        """Equal names merge."""
+        """The column with these `names` for its words. Words that get the same name merge."""
         places: dict[str, int] = {}
         new = np.array([places.setdefault(name, len(places)) for name in names], np.int32)
         return Words(self.codes if len(places) == len(new) else new[self.codes], list(places))
@@ -77,7 +77,7 @@ def trimmed(cell: str) -> str:
 
 
 def _as_in_text(cell: str) -> str:
-    """Text files are normalised as they are decoded, so the words of other formats must be."""
+    """A word from any format, trimmed and normalised as those of text files are."""
     return trimmed(cell if cell.isascii() else unicodedata.normalize("NFC", cell))
 
 
@@ -145,8 +145,9 @@ class Table:
         return f"{self.path}: row {self.row_number(int(row))}, column {column + 1}{name}"
 
     def refusal(self, rows: np.ndarray, column: int, cause: str) -> InputError:
-        """Of the first row in the mask. `{cell}` in `cause` stands for the cell as written."""
-        (cell,) = self.words(column).listed([row := int(rows.argmax())])
+        """An error about the first row in the mask. `{cell}` in `cause` stands for its cell."""
+        row = int(rows.argmax())
+        (cell,) = self.words(column).listed([row])
         return InputError(f"{self.place(row, column)}: {cause.replace('{cell}', repr(cell[:60]))}")
 
     def lookup(self, wanted: str) -> int | None:
@@ -191,11 +192,11 @@ class Table:
         return values if isinstance(values, np.ndarray) and values.dtype.kind in "iuf" else None
 
     def holds_values(self, column: int) -> bool:
-        """One in each cell, unlike a column of lists."""
+        """Whether each cell of a column holds one value, and no list."""
         return not isinstance(self.columns[column], Trains | Nested)
 
     def require_values(self, column: int) -> None:
-        """For a column that has a role. A list of one item, as among NWB's tags, is that item."""
+        """Refuse a column of lists. A list of one item, as in NWB's tags, becomes that item."""
         stored = self.columns[column]
         if isinstance(stored, Trains) and stored.counts.max(initial=0) <= 1:
             items = Words.of(stored.values)
@@ -247,7 +248,7 @@ class Table:
         return words.renamed("" if n in MISSING_WORDS else spellings[key(n)] for n in words.names)
 
     def numbers(self, column: int, advice: str = "") -> np.ndarray:
-        """With NaN where a value is missing."""
+        """A column's numbers, with NaN where one is missing. Any other text is refused."""
         self.require_values(column)
         if (values := self.parsed(column)) is None:
             codes, names = self.words(column)
@@ -292,7 +293,7 @@ def length(column: Any) -> int:
 
 
 def _value(cell: str, decimal: Decimal | None) -> float:
-    """NaN if it is missing; infinite if it is no number, or reads two ways."""
+    """A cell's number: NaN if it is missing, and infinite if it is no number or reads two ways."""
     value = to_number(cell, decimal or "point")
     if value is None or (not decimal and value != to_number(cell, "comma")):
         return np.nan if is_missing(cell) else np.inf

@@ -33,8 +33,9 @@ def _holds_features(X: Any) -> bool:
     if isinstance(X, np.ndarray) and not X.dtype.hasobject:
         return X.ndim < 3
     first = X[0] if isinstance(X, list | tuple | np.ndarray) and len(X) else None
-    is_row = isinstance(first, list | tuple | np.ndarray) and np.iterable(first) and len(first)
-    return bool(is_row) and np.isscalar(first[0])  # type: ignore[index]
+    if not isinstance(first, list | tuple | np.ndarray) or not np.iterable(first):
+        return False
+    return len(first) > 0 and np.isscalar(first[0])
 
 
 def _numbers(name: str, given: Any) -> np.ndarray:
@@ -64,7 +65,7 @@ def _column(frame: Any, name: str) -> Any:
 
 
 def _columns_by_name(frame: Any, recipe: TableRecipe) -> list[np.ndarray]:
-    """One for each of the recipe's inputs; 0 or 1 for each value of a category."""
+    """A column for each of the recipe's inputs; that for a value of a category is 0 or 1."""
     columns = []
     for name, value in recipe.named_inputs():
         if value is None:

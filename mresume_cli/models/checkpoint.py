@@ -23,7 +23,9 @@ _TIMES_THE_COST, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 100, 2.0, 8.0
 
 
 class Checkpoint:
-    """It is named after all that decides the training, so no other training reads or replaces it.
+    """The file of a training's saved state.
+
+    It is named after all that decides the training, so no other training reads or replaces it.
 
     Besides its format it holds one of these: `state`, while training goes on; `finished`, until
     all the files of the folder are written; `unsaved`, the reason why there is no state.
@@ -37,13 +39,13 @@ class Checkpoint:
         self.holds_work = False  # whether the file is known to save any training
 
     def others(self, prefix: str = "") -> list["Checkpoint"]:
-        """Those of other trainings in the same folder, whose fingerprints begin with `prefix`."""
+        """The folder's other checkpoints, if their fingerprints begin with `prefix`."""
         paths = sorted(set(self.path.parent.glob(f".checkpoint-{prefix}*.npz")) - {self.path})
         return [Checkpoint(path.parent, path.stem.removeprefix(".checkpoint-")) for path in paths]
 
     @cached_property
     def saved(self) -> dict[str, Any]:
-        """What it held when first asked; nothing if it was missing or damaged."""
+        """The file's content when it was first asked for; empty if it was missing or damaged."""
         if not self.path.is_file():
             return {}
         try:
@@ -126,7 +128,7 @@ class Keeper:
             self._restore(state, saved.pop("state"))
 
     def _restore(self, state: TrainingState, saved: dict[str, Any]) -> None:
-        """All of it, or nothing."""
+        """Put a saved state back. If any part of it is damaged, none is used."""
         try:
             arrays = state.fitted(saved["arrays"], Layout(*saved["layout"]))
             bits = {name: saved["generators"][name].bit_generator for name in state.generators}

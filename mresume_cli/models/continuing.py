@@ -134,7 +134,7 @@ class Continuation:
         return data
 
     def _recoded(self, data: TrialData, coding: FeatureCoding) -> TrialData:
-        """The task has fitted a coding to the new data, in which the weights mean nothing."""
+        """The data in the model's coding. Its weights mean nothing in one fitted to new data."""
         task: Any = self._config.task
         table = task.table()
         if table.values.shape[1] != len(coding.low):
@@ -147,7 +147,7 @@ class Continuation:
             inputs = coding.encode(table.values[samples], self._config.network.dt)
             return patterns._replace(inputs=SpikeSets.of(inputs))
 
-        test = data.test and recoded(data.test, parts[1])
+        test = recoded(data.test, parts[1]) if data.test else None
         return data._replace(train=recoded(data.train, parts[0]), test=test)
 
     def _with_its_classes(self, data: TrialData, places: np.ndarray) -> TrialData:
@@ -159,11 +159,11 @@ class Continuation:
         def relabelled(patterns: Patterns) -> Patterns:
             return Patterns(patterns.inputs, targets, places[patterns.labels])
 
-        test = data.test and relabelled(data.test)
+        test = relabelled(data.test) if data.test else None
         return data._replace(train=relabelled(data.train), test=test, classes=list(model.classes))
 
     def _measure_untrained(self, fresh: Trial) -> dict[str, float]:
-        """The baseline stays that of a network that has learnt nothing."""
+        """The baselines, which are those of a `fresh` network and not of the model."""
         apart = fresh._replace(record={}, streams=Streams(self._seed))
         own = self._config.task.measure_untrained(apart)
         return own | untrained_timing(fresh.network, fresh.trial_data)

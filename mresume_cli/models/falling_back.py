@@ -43,5 +43,5 @@ class FallBack:
             )
 
     def noted_in(self, model: Model) -> Model:
-        """Its last training did not converge, but a later one must know that its weights had."""
+        """The model with a note that it has converged weights, though its last training failed."""
         return model._replace(about=model.about | {_FELL_BACK: True}) if self._happened else model

@@ -27,7 +27,7 @@ class _Result(Schema):
 
 
 def _defaults(section: str, stored: dict[str, Any]) -> dict[str, Any]:
-    """A key that did not exist when the model was trained had the effect of its default."""
+    """The defaults of a section, which stand in for keys that are newer than the model."""
     classes = SECTIONS[section]
     cls = classes.get(str(stored.get(TAGS[section])) if section in TAGS else "")
     fields = cls.model_fields if cls else {}
@@ -36,7 +36,7 @@ def _defaults(section: str, stored: dict[str, Any]) -> dict[str, Any]:
 
 
 def settings_of(model: Model) -> dict[str, Any]:
-    """Those of its last training under dotted keys, with the network as it now stands."""
+    """The settings of a model's last training by dotted key, with its network as it now stands."""
     config, network = part_of_about(model, "config"), model.network
     if not all(isinstance(config.get(section), dict) for section in SECTIONS):
         raise InputError("the model cannot be trained further, as its about.config is incomplete")

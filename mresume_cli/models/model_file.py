@@ -107,7 +107,7 @@ def typed_classes(classes: list[str], class_type: ClassType) -> list[Any]:
 
 
 def part_of_about(model: Model, name: str) -> dict[str, Any]:
-    """Its `result` or its `config`; nothing if a user has edited that away."""
+    """The model's `result` or `config`; empty if a user has edited that away."""
     part = model.about.get(name) if isinstance(model.about, dict) else None
     return part if isinstance(part, dict) else {}
 
@@ -122,7 +122,7 @@ def _neuron_code(network: Network) -> dict[str, str]:
 
 
 def _implied_recipe(coding: FeatureCoding | SpikeCoding) -> TableRecipe | SpikeRecipe:
-    """For a model of version 1, or one that was trained on no file."""
+    """A recipe for a model that has none: one of version 1, or one trained on no file."""
     if isinstance(coding, SpikeCoding):
         shared = coding.model_dump(include={"first_id", "layout", "time_unit"})
         return SpikeRecipe(inputs=coding.neurons, **shared)
@@ -148,7 +148,8 @@ def model_of(config: Config, trial: Trial, name: str = "") -> Model:
         [train.tolist() for train in to_trains(targets.at(label), network.sizes[-1], network.dt)]
         for label in range(len(classes))
     ]
-    recipe = data.recipe if (data := config.task.data()) else _implied_recipe(coding)
+    data = config.task.data()
+    recipe = data.recipe if data else _implied_recipe(coding)
     untrained = trial.record.get("untrained_correlation")
     about = {
         "mresume": __version__,
@@ -180,7 +181,7 @@ def model_text(model: Model) -> str:
         "encoding": model.encoding.model_dump(),
         "recipe": model.recipe.model_dump(),
         "untrained_correlation": model.untrained_correlation,
-        "origin": model.origin and model.origin.model_dump(),
+        "origin": model.origin.model_dump() if model.origin else None,
         "class_type": model.class_type,
         "classes": model.classes,
         "targets": model.targets,
@@ -191,14 +192,14 @@ def model_text(model: Model) -> str:
 
 
 def _with_tuples(value: Any) -> Any:
-    """Settings hold tuples, for which a strict check takes no list."""
+    """The value with its lists made tuples, as a strict check of settings takes no list."""
     if isinstance(value, dict):
         return {key: _with_tuples(item) for key, item in value.items()}
     return tuple(value) if isinstance(value, list) else value
 
 
 def _warn_of_other_code(path: Path, model: Model) -> None:
-    """The weights suit the neuron that they were trained with."""
+    """Warn if the code of a plug-in neuron has changed since the weights were trained with it."""
     then, now = model.origin.neuron_code if model.origin else {}, _neuron_code(model.network)
     edited = [name for name, code in then.items() if now.get(name, code) != code]
     if edited or (then and set(then.values()).isdisjoint(now.values())):

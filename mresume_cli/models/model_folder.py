@@ -33,7 +33,7 @@ def _taken(folder: Path) -> Path | None:
 
 
 def _replace_model(folder: Path, text: str) -> None:
-    """In this order no interruption leaves one model beside the figures of another."""
+    """Write the model so that no interruption leaves it beside the figures of another."""
     new = folder / f".{MODEL_FILE}.new"
     write_atomically(new, text)
     with writing(folder):
@@ -61,7 +61,11 @@ def save_model(path: Path, model: Model, overwrite: bool) -> Path:
 
 
 def _checkpoint_of(job: Job, folder: Path) -> Checkpoint:
-    """If a training replaced the very model that it began from, its command now names the new."""
+    """The checkpoint of a job.
+
+    If a training replaced the very model that it began from, the same command now starts from the
+    new model. It is given that training's checkpoint.
+    """
     own = Checkpoint(folder, job.fingerprint)
     if job.start:
         for other in own.others(job.experiment.fingerprint):
@@ -71,7 +75,7 @@ def _checkpoint_of(job: Job, folder: Path) -> Checkpoint:
 
 
 def _refuse_to_replace(folder: Path, checkpoint: Checkpoint) -> None:
-    """The model that this very training saved is no obstacle."""
+    """Refuse a folder that holds a model, unless this very training saved it."""
     finished = checkpoint.saved.get("finished")
     if (taken := _taken(folder)) and not (finished and _holds(taken, finished["model"])):
         raise InputError(f"{taken}: exists already; choose another --out, or add --overwrite")
@@ -107,7 +111,7 @@ def _trained_before(job: Job, folder: Path, checkpoint: Checkpoint) -> Trained:
 
 @contextmanager
 def _removed_if_refused(folder: Path) -> Iterator[None]:
-    """Some bad input shows only once training starts. It leaves no new, empty folder behind."""
+    """Remove a new, empty folder again if bad input shows only once training starts."""
     is_new = not folder.exists()
     try:
         yield

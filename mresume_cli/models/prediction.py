@@ -65,7 +65,7 @@ def read_for(model: "Model", path: Path, keys: dict[str, Any]) -> FeatureTable |
 
 
 def range_warning(values: np.ndarray, coding: FeatureCoding, names: Sequence[str]) -> str:
-    """A few held-out samples always lie outside the training range; many mean other data."""
+    """A warning if many values, or any by far, lie outside the training range; or else ""."""
     low, high = np.array(coding.low) / 2, np.array(coding.high) / 2  # halved: no overflow
     beyond = np.maximum(low - values / 2, values / 2 - high)
     many, far = (beyond > (high - low) / 20).mean(axis=0) > 0.25, (beyond > high - low).any(axis=0)

@@ -32,7 +32,7 @@ def set_attributes(rule: LearningRule, attributes: dict[str, Any]) -> None:
 
 
 def _holder(rule: LearningRule, name: str) -> dict[str, Any]:
-    """Pydantic keeps declared private attributes apart from the rest."""
+    """The dict that holds an attribute. Pydantic keeps declared private ones apart."""
     if name in type(rule).__private_attributes__ and rule.__pydantic_private__ is not None:
         return rule.__pydantic_private__
     return vars(rule)

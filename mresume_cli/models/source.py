@@ -28,7 +28,7 @@ from mresume_cli.tasks.parts.features import Samples
 
 
 def reading_keys(sets: Sequence[str], kind: type[Settings], problems: list[str]) -> dict[str, Any]:
-    """Those of the `task.KEY=VALUE` that `kind` has; any other is a problem."""
+    """The values of the `task.KEY=VALUE` arguments. A key that `kind` lacks adds to `problems`."""
     keys = {}
     for key, node in (pair for argument in sets for pair in parse_set(argument, problems).items()):
         if (name := key.removeprefix("task.")) in kind.model_fields:
@@ -51,7 +51,7 @@ def _stated(sets: Sequence[str], settings: Mapping[str, Any] | None) -> Values:
 
 
 def _task_for(path: Path, stated: Values) -> str:
-    """By the keys, if they say; otherwise by the file."""
+    """The task for a file, `table` or `spikes`: by the keys if they say, or else by its content."""
     given = {
         key.removeprefix("task."): node.plain(as_text=key in TEXT_KEYS)
         for key, node in stated.items()

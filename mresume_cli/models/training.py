@@ -33,7 +33,7 @@ logger = logging.getLogger("mresume")
 
 
 class Answers(NamedTuple):
-    """To the samples that were held out, or to those trained on if none was."""
+    """A network's answers to the held-out samples, or to the training samples if there are none."""
 
     part: str
     classes: list[str]
@@ -42,8 +42,8 @@ class Answers(NamedTuple):
 
 
 def model_digest(model: Model) -> str:
-    """Of what a model brings to a further training, besides its settings."""
-    origin = model.origin and model.origin.iterations
+    """A hash of what a model brings to a further training, besides its settings."""
+    origin = model.origin.iterations if model.origin else None
     parts = [model.network.delays.tolist(), model.encoding.model_dump(), model.classes, origin]
     digest = hashlib.sha256(json.dumps([*parts, model.targets]).encode())
     for weights in model.network.weights:

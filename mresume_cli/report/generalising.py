@@ -50,7 +50,7 @@ def _poor_in_validation(line: dict[str, Any]) -> str | None:
         "for a silent network": line[f"{VALIDATED_SILENT.name}_mean"],
     }
     scores = no_better_than_baselines(validated, baselines)
-    return scores and f"Little or nothing carries over to the validation part: {scores}"
+    return f"Little or nothing carries over to the validation part: {scores}" if scores else None
 
 
 def _cure(results: Results, row: int) -> str:
@@ -66,7 +66,7 @@ def _cure(results: Results, row: int) -> str:
 
 
 def new_patterns_note(results: Results, row: int, line: dict[str, Any]) -> str | None:
-    """Judged by the testing set, or else by the validation part of `task.generalise`."""
+    """A note if a row does poorly on its testing set, or else on its validation part."""
     is_tested = line.get(f"{HELD_OUT.name}_mean") is not None
     fault = poor_on_new_patterns(line) if is_tested else _poor_in_validation(line)
-    return fault and f"{fault}. {_cure(results, row)}"
+    return f"{fault}. {_cure(results, row)}" if fault else None

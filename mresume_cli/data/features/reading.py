@@ -32,7 +32,8 @@ def _new_recipe(table: Table, keys: TableKeys) -> TableRecipe:
     label, features, categories = choose_columns(table)
     values = {}
     for column in categories:
-        table.lookup(name := table.names[column])  # refuses a name that two columns have
+        name = table.names[column]
+        table.lookup(name)  # refuses a name that two columns have
         present = sorted(set(table.words(column).names) - MISSING_WORDS, key=natural_order)
         if alike := [f"{one!r} and {other!r}" for one, other in spelt_alike(present)]:
             table.summary.warn(f"in column {name!r}, {abridged(alike, 3)} are different values")
@@ -63,7 +64,7 @@ def _by_position(table: Table, recipe: TableRecipe, classes: Sequence[str]) -> d
 
 
 def _are_numbered(names: Sequence[str]) -> bool:
-    """As the columns of a matrix are: `X1`, `X2` and so on, or pandas' 0, 1."""
+    """Whether the names only count the columns, as `X1`, `X2` or pandas' 0, 1 do."""
     stem = names[0][:-1]
     return any([*names] == [f"{stem}{n + first}" for n in range(len(names))] for first in (0, 1))
 
@@ -107,7 +108,7 @@ def _matching_columns(
 
 
 def _numbers(table: Table, column: int) -> np.ndarray:
-    """A model's feature that was stored as 1 and 0 is True and False once it is saved as text."""
+    """A column's numbers. True and False count as 1 and 0, which they become in a text file."""
     if table.parsed(column) is None:
         codes, names = table.words(column)
         if {name.casefold() for name in names if name not in MISSING_WORDS} <= {"true", "false"}:
@@ -137,8 +138,12 @@ def _inputs(table: Table, column: int, values: tuple[str, ...] | None) -> np.nda
 def read_features(
     path: Path, keys: TableKeys, trained: TableRecipe | None = None, classes: Sequence[str] = ()
 ) -> FeatureTable:
-    """With the recipe and the `classes` of a `trained` model, the labels are optional."""
-    reading = Reading(keys, trained, summary := ReadSummary(path, "features"))
+    """Read a table of features.
+
+    For a `trained` model, whose recipe and `classes` are given, the labels are optional.
+    """
+    summary = ReadSummary(path, "features")
+    reading = Reading(keys, trained, summary)
     table = as_table(open_file(path, reading), reading)
     recipe = trained or _new_recipe(table, keys)
     features, label = list(recipe.features), recipe.label

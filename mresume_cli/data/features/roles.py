@@ -38,7 +38,10 @@ def _names_rows(table: Table, column: int) -> bool:
 
 
 def _is_a_scale(table: Table, column: int) -> bool:
-    """Such as 2, 4 and `more`, or ages as `30-39`: too many are words for a slip of the pen."""
+    """Whether a column holds the steps of a scale, such as 2, 4 and `more`, or `30-39`.
+
+    It has few distinct values, and too many words for those to be typing errors.
+    """
     few = _distinct(table, column) <= min(_FEW_CLASSES, table.rows / 4)
     return few and _share(table, column, is_number) < 0.9
 
@@ -48,7 +51,7 @@ def _called_id(name: str) -> bool:
 
 
 def is_id(table: Table, column: int) -> bool:
-    """In a table that is sorted by class, an id gives the answer away."""
+    """Whether a column only names the rows. In a table sorted by class, it gives the class away."""
     name, values = table.names[column], table.parsed(column)
     may_count = column == 0 and values is not None and len(values) >= 10 and values[0] in (0, 1)
     if may_count and (np.diff(table.numbers(0)) == 1).all():
@@ -62,7 +65,7 @@ def is_id(table: Table, column: int) -> bool:
 
 
 def _label_column(table: Table, candidates: list[int], kept: list[int]) -> int:
-    """By its name; or as the file declares; or the only text; or the last."""
+    """The class column: by its name; or as the file declares; or the only text; or the last."""
     last, declared = candidates[-1], table.declared_label
     usual = [n for n in map(table.lookup, LABEL_NAMES) if n is not None and n in candidates]
     if declared in candidates and (not usual or words_of(table.names[usual[0]]) == "category"):
@@ -93,10 +96,11 @@ def _label_column(table: Table, candidates: list[int], kept: list[int]) -> int:
 
 
 def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
-    """The class, the features, and those of the features that are categories."""
+    """The columns of the class, of the features, and of those features that are categories."""
     stated, kept = table.stated("label"), table.stated("keep")
     reasons = dict.fromkeys(table.stated("ignore"), "task.ignore")
-    reasons |= dict.fromkeys(group := table.stated("group"), "task.group")
+    group = table.stated("group")
+    reasons |= dict.fromkeys(group, "task.group")
     if group and group == stated:
         raise InputError(f"{table.path}: task.group and task.label name the same column")
     for column in range(len(table.names)):
@@ -139,7 +143,7 @@ def choose_columns(table: Table) -> tuple[int, list[int], list[int]]:
 
 
 def warn_of_id(table: Table, column: int, values: np.ndarray, classes: np.ndarray) -> None:
-    """A feature that may name the rows, or groups of them, rather than measure anything."""
+    """Warn of a feature that may name the rows, or groups of them, and measure nothing."""
     if len(values) < 10 or ((values[:100] % 1).any() and not named("time", [table.names[column]])):
         return
     steps = np.diff(values)

@@ -79,7 +79,7 @@ def _column(stored: Any) -> Any:
 
 
 def _named_columns(names: list[str], columns: list[Any]) -> Iterator[tuple[str, Any]]:
-    """A struct of lists, such as one of times and one of units, gives a column for each field."""
+    """Each column with its name. A struct of lists gives a column for each of its fields."""
     import pyarrow as pa
 
     for name, stored in zip(names, columns, strict=True):
@@ -97,7 +97,10 @@ def _unit(kind: Any) -> str:
 
 
 def _add_index(table: Table, stored: Any, reading: Reading) -> None:
-    """An index that counts the rows is in no column of the file, but only in pandas' metadata."""
+    """Add pandas' index as a column if it is needed.
+
+    An index that counts the rows is in no column of the file, but only in pandas' metadata.
+    """
     import pandas as pd
 
     indexes = (stored.schema.pandas_metadata or {}).get("index_columns", [])
@@ -117,7 +120,7 @@ def _add_index(table: Table, stored: Any, reading: Reading) -> None:
 
 
 def _warn_of_null_trains(table: Table, nulls: list[int], reading: Reading) -> None:
-    """Unlike an empty list, a null says that nothing was recorded."""
+    """Warn of trains that are null. Unlike an empty list, a null says that nothing was recorded."""
     for column in table.any_of(reading.names_for("time")) or named("time", table.names)[:1]:
         if isinstance(table.columns[column], Trains) and nulls[column]:
             table.summary.warn(

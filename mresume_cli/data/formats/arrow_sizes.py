@@ -17,7 +17,7 @@ _CONTINUATION = b"\xff\xff\xff\xff"
 
 
 def parquet_size(about: Any) -> int:
-    """`about` is the file's metadata."""
+    """The bytes that a Parquet file takes once it is unpacked, by its metadata `about`."""
     size = 0
     for group in map(about.row_group, range(about.num_row_groups)):
         for n in range(group.num_columns):
@@ -49,7 +49,10 @@ def _records(content: bytes, table: int, field: int, form: str) -> Iterator[tupl
 
 
 def _batch_size(content: bytes, batch: int, body: int) -> int:
-    """Each packed buffer begins with its unpacked length, or with -1 if it was left as it is."""
+    """The bytes that a batch takes once it is unpacked.
+
+    Each packed buffer begins with its unpacked length, or with -1 if it was left as it is.
+    """
     is_packed = _field(content, batch, _COMPRESSION) is not None
     size = 0
     for offset, stored in _records(content, batch, _BUFFERS, "<qq"):

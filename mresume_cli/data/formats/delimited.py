@@ -52,14 +52,15 @@ class DelimitedTable(Table):
         return all(cell in MISSING or _PLAIN_NUMBER.fullmatch(cell) for cell in cells)
 
     def _data_alone(self) -> bytes:
-        """Blanks comments, rows of delimiters, and headers repeated where files were joined."""
+        """The content, with a blank line for each comment, empty row and repeated header."""
         text, delimiter = self._text, re.escape(self._text.delimiter.encode())
         forms = [b"#.*", rb'(?:[ \t"%s]|\xc2\xa0)++' % delimiter]
         first_bytes = rb'# \t"\xc2\xef' + delimiter  # of such lines, and far quicker to look for
         for row in filter(None, (text.header, text.units)):
             line = next(islice(io.BytesIO(text.content), row.line - 1, None))
             start = re.escape(line.rstrip(b"\n")[:1000])  # a longer pattern is slow to compile
-            forms.append(rb"(?:\xef\xbb\xbf)?" + start + b".*" * (len(line) > 1000))
+            rest = b".*" if len(line) > 1000 else b""
+            forms.append(rb"(?:\xef\xbb\xbf)?" + start + rest)
             first_bytes += re.escape(line[:1])
 
         def blank(line: re.Match[bytes]) -> bytes:
@@ -118,7 +119,7 @@ class DelimitedTable(Table):
         raise InputError(f"{text.path}: a quote is left open near row {last}")
 
     def _widest_row(self) -> int:
-        """Refuses a row with a cell outside the table."""
+        """The most cells in any row. A row with a value outside the table is refused."""
         widest, places = 0, set(self._text.places)
         for row in self._rows():
             if any(cell and n not in places for n, cell in enumerate(row.cells)):
@@ -131,14 +132,14 @@ class DelimitedTable(Table):
         return widest
 
     def _rows(self) -> Iterator[Row]:
-        """Cell by cell, which is slow, and so is only for wording an error."""
+        """The rows, split cell by cell. That is slow, so it is only done to word an error."""
         return split_rows(self._content, self._text.delimiter, self._text.rows[0].line)
 
     def row_number(self, row: int) -> int:
         return next(islice(self._rows(), row, None), Row(0, [])).line
 
     def _as_written(self, column: int) -> Any:
-        """Fractions have many spellings, so they are read again."""
+        """A column as the file spells it. Fractions have many spellings, so they are read again."""
         place = self._text.places[column]
         if self.columns[column].dtype.kind in "iu" or place not in self._numeric:
             return self.columns[column]

@@ -37,7 +37,7 @@ def as_text(value: Any) -> str:
 
 
 def _is_written(dataset: Any) -> bool:
-    """HDF5 takes no room for what was never written, and reads it as zeros."""
+    """Whether all of a dataset was written. HDF5 reads any part that was not as zeros."""
     if not dataset.chunks:
         return bool(dataset.id.get_storage_size())
     along_axes = np.ceil(np.divide(dataset.shape, dataset.chunks))
@@ -45,7 +45,7 @@ def _is_written(dataset: Any) -> bool:
 
 
 def _stated_unit(dataset: Any) -> str:
-    """Some programs write every attribute as an array."""
+    """The unit in a dataset's attributes, or "". Some programs write each one as an array."""
     for name in ("units", "unit", "time_unit", "time_units"):
         values = np.ravel(dataset.attrs.get(name, [])).tolist()
         if len(values) == 1 and isinstance(values[0], str | bytes):
@@ -130,7 +130,8 @@ class File:
             step = max(files.MAX_DATA_BYTES * len(dataset) // (self._size * dataset.size), 1)
             blocks, values = [], 0
             for start in range(0, len(dataset), step):
-                blocks.append(block := source[start : start + step])
+                block = source[start : start + step]
+                blocks.append(block)
                 lists = [np.asarray(cell) for cell in block.flat] if block.dtype.hasobject else []
                 values += sum(each.size for each in lists)
                 self._count(name, values, sum(each.nbytes for each in lists))

@@ -39,7 +39,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
 
 
 def _name(matrix: memoryview, order: str) -> str:
-    """It follows the flags and the shape; an object has no shape."""
+    """A variable's name. It follows the flags and the shape, though an object has no shape."""
     parts = _elements(matrix, order)
     flag, _ = struct.unpack(f"{order}II", next(parts)[1])
     if flag & 0xFF != _OPAQUE:
@@ -125,7 +125,7 @@ def _as_grid(cells: np.ndarray) -> np.ndarray:
 
 
 def _fields(name: str, array: np.ndarray) -> Iterator[tuple[str, Variable]]:
-    """A field of an array of structs is a vector of cells, one from each struct."""
+    """The array, or each of its fields. In an array of structs a field is a vector of cells."""
     if not array.dtype.names:
         yield name, Variable.of(_as_grid(array))
     for field in array.dtype.names or ():
@@ -152,7 +152,8 @@ def read_variables(path: Path, content: bytes, ignored: tuple[str, ...]) -> Vari
             if any(lies_in(name, each) for each in ignored):
                 variables[name] = Variable.unreadable("is ignored")
                 continue
-            files.check_size(path, size := size + declared)
+            size += declared
+            files.check_size(path, size)
             if kind == _COMPRESSED:
                 unpacked = zlib.decompressobj().decompress(data, declared + 16)
                 ((_, data),) = _elements(memoryview(unpacked), order)

@@ -43,8 +43,9 @@ class Lines(NamedTuple):
         return np.cumsum(self.widths) - self.widths  # type: ignore[no-any-return]
 
     def table(self) -> np.ndarray:
-        """Empty unless all lines have one length."""
-        even = len(widths := self.widths) and widths.min() == widths.max()
+        """The numbers as a matrix, which is empty unless all lines have one length."""
+        widths = self.widths
+        even = len(widths) > 0 and widths.min() == widths.max()
         return self.values.reshape(len(widths), -1) if even else np.empty((0, 0))
 
     def pairs(self) -> np.ndarray:
@@ -68,7 +69,10 @@ def numbers_in(cells: list[str]) -> list[str]:
 
 
 def _without_units(body: bytes) -> tuple[bytes, str | None]:
-    """Neo writes `3.0 ms`, and each train may have a unit of its own."""
+    """The text without the units after its times, as in Neo's `3.0 ms`, and their unit.
+
+    If the trains have different units, all times are converted to ms.
+    """
     units = {unit_named(word.decode()) for word in set(_UNIT_AFTER_TIME.findall(body))}
     if len(units) < 2:
         return _UNIT_AFTER_TIME.sub(b"", body), next(iter(units), None)

@@ -32,7 +32,10 @@ def read_header(file: IO[bytes], size: int) -> tuple[tuple[int, ...], np.dtype]:
 
 
 def _check_characters(array: np.ndarray) -> None:
-    """NumPy takes any number for a character, and Python fails on it only when it is used."""
+    """Raise an error now if text holds a number that is no character.
+
+    NumPy takes any number for a character, and Python fails on it only when it is used.
+    """
     if array.dtype.kind == "U":
         encoding = "utf-32-be" if array.dtype.str[0] == ">" else "utf-32-le"
         array.tobytes().decode(encoding, errors="surrogatepass")

@@ -126,7 +126,7 @@ def _units_group(file: File, reading: Reading) -> str:
 
 
 def _distinct(ids: np.ndarray, reading: Reading) -> np.ndarray:
-    """Each row is a unit, even where two probes have numbered theirs alike."""
+    """An id of its own for each unit, even where two probes have numbered theirs alike."""
     repeated = sorted(each for each, count in Counter(ids.tolist()).items() if count > 1)
     if not repeated or reading.names_for("neuron") not in ((), (_IDS,), ("id",)):
         return ids
@@ -191,7 +191,7 @@ def read_units(file: File, reading: Reading) -> Table:
 
 
 def _unit_of(column: str) -> str:
-    """Seconds by the standard, unless a lab's own column says otherwise, as `delay_ms` does."""
+    """The unit of a column of times: seconds, unless its name gives another, as `delay_ms` does."""
     unit = unit_named(words_of(column).rpartition(" ")[2])
     return unit if unit in ("ms", "us") else "s"
 

@@ -75,7 +75,7 @@ def read_spikes(folder: Path) -> tuple[np.ndarray, np.ndarray]:
 
 
 def spike_counts(clusters: np.ndarray) -> list[int]:
-    """Of each cluster from 0 to the highest."""
+    """The number of spikes of each cluster, from 0 to the highest."""
     counts = np.zeros(int(clusters.max()) + 1, np.int64)
     for start in range(0, len(clusters), _BLOCK):
         counts += np.bincount(clusters[start : start + _BLOCK], minlength=len(counts))
@@ -83,7 +83,7 @@ def spike_counts(clusters: np.ndarray) -> list[int]:
 
 
 def sample_rate(folder: Path) -> float | None:
-    """params.py is Python, but is only searched, never run. None unless it gives a plain number."""
+    """The rate in params.py, or None unless that is a plain number. The file is never run."""
     path = _first_present(folder, "params.py")
     stated = re.findall(r"(?m)^sample_rate\b(.*)", read_text(path, 2**20) if path else "")
     number = re.fullmatch(r" *= *([\d._eE+]+)[\s;]*(#.*)?", stated[-1]) if stated else None
@@ -123,7 +123,7 @@ def _marks(path: Path, column: str) -> dict[int, str] | None:
 
 
 def other_tables(folder: Path) -> list[str]:
-    """Those that are not read. Phy saves each label of a curator's own as a table."""
+    """The names of the cluster tables that are not read, such as a curator's own labels."""
     read = {name for name, _ in _MARKS}
     return sorted(path.name for path in folder.glob("cluster_*.[ct]sv") if path.name not in read)
 

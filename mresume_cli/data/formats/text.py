@@ -37,7 +37,7 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        """Unlike a row of data whose first cell is `#1`."""
+        """Whether the row is a comment, and not a row of data whose first cell is `#1`."""
         if not self.cells[0].startswith("#"):
             return False
         return not any(map(is_number, self.cells[1:2])) or not _OF_SENTENCES.isdisjoint(self.cells)
@@ -75,7 +75,8 @@ def split_rows(content: bytes, delimiter: str, first_line: int = 1) -> Iterator[
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), first_line
     for cells in reader:
-        if any(cells := [*map(trimmed, cells)]):
+        cells = [trimmed(cell) for cell in cells]
+        if any(cells):
             yield Row(line, cells)
         line = first_line + reader.line_num
 
@@ -84,14 +85,19 @@ def _sample(content: bytes, delimiter: str) -> list[Row]:
     rows, wanted, cells = [], _ROWS_SAMPLED, 0
     for row in split_rows(content, delimiter):
         rows.append(row)
-        wanted, cells = wanted - (not row.cells[0].startswith("#")), cells + len(row.cells)
-        if not wanted or (cells > _ROWS_SAMPLED * 2000 and len(rows) > 3):
+        cells += len(row.cells)
+        if not row.cells[0].startswith("#"):
+            wanted -= 1
+        if wanted == 0 or (cells > _ROWS_SAMPLED * 2000 and len(rows) > 3):
             break
     return rows
 
 
 def _delimiter(content: bytes, first_choice: str) -> str:
-    """The first that splits most rows, unless another gives rows as even and more numbers."""
+    """Guess the delimiter.
+
+    It is the first that splits most rows, unless another gives rows as even and more numbers.
+    """
     best, best_score = "", (0, 0)
     for delimiter in dict.fromkeys(first_choice + _DELIMITERS + " "):
         if delimiter.encode() not in content[: 2**20] or (best and delimiter == " "):
@@ -106,7 +112,7 @@ def _delimiter(content: bytes, first_choice: str) -> str:
 
 
 def _without_doubled_tabs(content: bytes) -> bytes:
-    """With single tabs, if that alone gives all rows below the titles one length."""
+    """The text with each run of tabs made one, if only that gives all its rows one length."""
 
     def ragged(text: bytes) -> bool:
         lines = filter(bytes.strip, islice(io.BytesIO(text), top, None))
@@ -148,10 +154,14 @@ def _has_a_class(rows: list[Row]) -> bool:
 
 
 def _gives_units(cells: list[str], names_above: int) -> bool:
-    """Unlike names, units repeat, stand in brackets, are of time, or leave columns empty."""
+    """Whether a row under the header holds units.
+
+    Unlike names, units repeat, stand in brackets, are units of time, or leave columns empty.
+    """
     filled = [cell for cell in cells if cell]
     marked = all(cell[0] in "([-" or unit_named(cell) for cell in filled)
-    return len(cells) == names_above and (marked or len(set(filled)) < len(cells) - (not cells[0]))
+    columns = len(cells) if cells[0] else len(cells) - 1  # an index has no name either
+    return len(cells) == names_above and (marked or len(set(filled)) < columns)
 
 
 def _table_start(rows: list[Row]) -> tuple[int, bool]:
@@ -177,7 +187,7 @@ def _table_start(rows: list[Row]) -> tuple[int, bool]:
 
 
 def _are_known_names(cells: list[str], reading: Reading) -> bool:
-    """By the usual names, those that a key gives, or those that a model was trained on."""
+    """Whether a row holds usual column names, those that a key gives, or those of a model."""
     keys, recipe = reading.keys, reading.recipe
     roles = ("label", "ignore", "keep", "pattern", "neuron", "time", "onset", "group")
     expected = [*LABEL_NAMES, *(name for role in roles for name in keys.columns(role))]
@@ -198,7 +208,7 @@ def _are_known_names(cells: list[str], reading: Reading) -> bool:
 
 
 def _is_header(rows: list[Row], reading: Reading) -> bool | None:
-    """None if the first row may as well be data."""
+    """Whether the first row names the columns; None if it may as well be data."""
     first, known = rows[0], _are_known_names(rows[0].cells, reading)
     if all(map(is_number, first.cells)) and first.cells[:2] != ["0", "1"] and not known:
         return False
@@ -208,7 +218,9 @@ def _is_header(rows: list[Row], reading: Reading) -> bool | None:
         return True
     if not numeric and len(rows) > 4 and not any(map(is_number, first.cells)):  # categories recur
         recur = [any(row.cell(n) == cell for row in rows[1:]) for n, cell in enumerate(first.cells)]
-        return (known or not reading.recipe) and sum(recur) < len(recur) / 2 + known / 2
+        if known:
+            return sum(recur) <= len(recur) / 2
+        return not reading.recipe and sum(recur) < len(recur) / 2
     names = set(first.filled) - set(numeric)
     if known and all(names.isdisjoint(row.cells) for row in rows[1:]):  # a class may be "target"
         return True
@@ -221,7 +233,7 @@ def _is_header(rows: list[Row], reading: Reading) -> bool | None:
 def _header_in_comment(
     comment: Row, rows: list[Row], delimiter: str, reading: Reading
 ) -> Row | None:
-    """As numpy.savetxt writes it."""
+    """The names of the columns if a comment holds them, as `numpy.savetxt` writes it."""
     cells = [comment.cells[0].lstrip("# "), *comment.cells[1:]]
     split_alike = delimiter != " " and len(cells) == len(rows[0].cells)
     words = re.split(r"[,;\s]+", joined_names(" ".join(cells).strip()))
@@ -247,19 +259,26 @@ def _columns(header: Row | None, rows: list[Row]) -> tuple[list[int], list[str]]
 
 
 def describe(path: Path, content: bytes, reading: Reading) -> Text:
-    """The keys decide; then the text itself; then a model's training file."""
+    """Find a text's delimiter, titles, header and columns.
+
+    The keys decide first, then the text itself, and then the file that a model was trained on.
+    """
     keys = reading.keys
     declared = re.match(rb'"?sep=([ -~\t])"?[^\w\n]*\n', content)  # Excel's hint
     delimiter = keys.delimiter or (declared[1].decode() if declared else None)
     delimiter = delimiter or _delimiter(content, reading.usual.delimiter or "")
     if delimiter == "\t" and b"\t\t" in content and not getattr(keys, "transpose", False):
         content = _without_doubled_tabs(content)
-    rows = _sample(content, delimiter)[bool(declared) :]
-    for n, row in enumerate(rows[:9] if delimiter == " " else []):
-        if not row.is_comment and not any(is_number(c) or " " in c or not c for c in row.cells):
-            rows[n] = Row(row.line, joined_names(" ".join(row.cells)).split())
+    rows = _sample(content, delimiter)
+    if declared:
+        rows = rows[1:]
+    if delimiter == " ":  # a name in the header may be several words
+        for n, row in enumerate(rows[:9]):
+            if not row.is_comment and not any(is_number(c) or " " in c or not c for c in row.cells):
+                rows[n] = Row(row.line, joined_names(" ".join(row.cells)).split())
     start, has_units = _table_start(rows)
-    sampled, titles, rows, header, units, doubt = rows, rows[:start], rows[start:], None, None, ""
+    sampled, titles, rows = rows, rows[:start], rows[start:]
+    header, units, doubt = None, None, ""
     rows[1:] = [r for r in rows[1:] if not r.is_comment or len(r.cells) == len(rows[0].filled)]
     if not rows:
         doubt = "found no table; see task.delimiter" if titles else "the file is empty"
@@ -281,7 +300,10 @@ def describe(path: Path, content: bytes, reading: Reading) -> Text:
 
 
 def decimal_in_table(text: Text, reading: Reading) -> Decimal | None:
-    """By the majority of the first cells that tell. None if all read both ways, as 1,234 does."""
+    """The decimal mark of a table, by the majority of the first cells that show it.
+
+    It is None if all of them read both ways, as 1,234 does.
+    """
     usual, content = reading.usual.decimal, text.content
     commas_likely = text.delimiter == ";" or (text.delimiter != "," and usual == "comma")
     marks = [content.find(mark) for mark in (b".", b'"' if text.delimiter == "," else b",")]
@@ -290,7 +312,9 @@ def decimal_in_table(text: Text, reading: Reading) -> Decimal | None:
     start = max(text.rows[0].line, content.count(b"\n", 0, min(n for n in marks if n >= 0)) + 1)
     points, commas, ambiguous = set[str](), set[str](), False  # a repeated label counts once
     for count, row in enumerate(islice(split_rows(content, text.delimiter, start), 10**5)):
-        for cell in (cell for cell in row.cells if "." in cell or "," in cell):
+        for cell in row.cells:
+            if "." not in cell and "," not in cell:
+                continue
             with_point, with_comma = to_number(cell, "point"), to_number(cell, "comma")
             if (with_point is None) != (with_comma is None):
                 (commas if with_point is None else points).add(cell)
@@ -298,12 +322,14 @@ def decimal_in_table(text: Text, reading: Reading) -> Decimal | None:
         if count >= _ROWS_JUDGED and (points or commas or not (ambiguous or commas_likely)):
             break
     if points or commas:
-        return "comma" if len(commas) + commas_likely > len(points) else "point"
+        if len(commas) == len(points):
+            return "comma" if commas_likely else "point"
+        return "comma" if len(commas) > len(points) else "point"
     return usual if ambiguous else "point"
 
 
 def decimal_among_numbers(path: Path, body: bytes, reading: Reading, named: bool) -> Decimal | None:
-    """In lines of any length, a comma separates numbers unless something else does."""
+    """The decimal mark in lines of numbers. A comma separates them, unless something else does."""
     keys, usual = reading.keys, reading.usual
     delimiter = keys.delimiter or usual.delimiter
     if keys.decimal or b"." in body or not (comma := re.search(rb",(?<=\d,)\d", body)):

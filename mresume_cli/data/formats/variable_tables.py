@@ -34,7 +34,7 @@ def _loaded(variable: Variable) -> np.ndarray:
 def _as_table(
     path: Path, reading: Reading, columns: dict[str, Any], variables: Variables, home: str = ""
 ) -> Table:
-    """A matrix gives a column for each of its own, as `X` does beside the classes in `y`.
+    """The variables as one table. A matrix, such as `X` beside `y`, gives several columns.
 
     A column has its variable's last name, unless one in the group `home` has that name too.
     """
@@ -122,7 +122,7 @@ def _table_of_grid(path: Path, time: str, variables: Variables, reading: SpikeRe
 def _padded_lists(
     path: Path, time: str, columns: dict[str, Any], reading: SpikeReading
 ) -> dict[str, Trains]:
-    """A matrix of times beside one of neurons has a sample in each row, filled up to one length."""
+    """Padded matrices of times and of neurons, with a sample in each row, as lists."""
     shape = getattr(columns[time], "shape", ())
     alike = [name for name, each in columns.items() if getattr(each, "shape", None) == shape]
     if len(shape) != 2 or not with_role("neuron", alike, reading.names_for("neuron")):

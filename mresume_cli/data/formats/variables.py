@@ -103,7 +103,7 @@ def spike_times(variables: Variables, reading: Reading) -> str | None:
     """The variable that holds spike times, if one is named so."""
 
     def is_stray(name: str) -> bool:
-        """Such as a workspace's `t = 0`, unlike the time in a file of one spike."""
+        """Whether it is one number beside longer arrays, such as a workspace's `t = 0`."""
         beside = _in_group(variables, group_of(name)).values()
         alone = variables[name].is_single and not variables[name].has_cells
         return alone and any(each.rows > 1 for each in beside)
@@ -164,7 +164,7 @@ def _refuse_rivals(path: Path, one: str, other: str) -> None:
 
 
 def _refuse_two_parts(path: Path, variables: Variables) -> None:
-    """Such as `train.X` and `test.X`, or `X_train` and `X_test`, which may have one length."""
+    """Refuse two data sets in one file, as in `train.X` and `test.X`, or `X_train` and `X_test`."""
     seen: dict[str, str] = {}
     has_matrix = any(len(each.shape) == 2 for each in variables.values())
     for name in variables:
@@ -176,7 +176,7 @@ def _refuse_two_parts(path: Path, variables: Variables) -> None:
 
 
 def _holds_other_spikes(name: str, time: str, variables: Variables) -> bool:
-    """Such as those of a second probe, unlike the times at which a signal was sampled."""
+    """Whether a variable holds further spikes, as of a second probe, and not a signal's times."""
     if group_of(name) == group_of(time) or not with_role("time", [name]):
         return False
     return variables[name].has_cells or _holds_events(variables, group_of(name))
@@ -196,7 +196,7 @@ def _is_unrelated(name: str, time: str, variables: Variables, reading: SpikeRead
 
 
 def for_table(path: Path, variables: Variables, time: str | None, reading: Reading) -> Variables:
-    """Those that make the table of features, or of the spikes whose `time` is known."""
+    """The variables that make the table of features, or of the spikes whose `time` is known."""
     if time is None:
         singles_count = all(each.is_single or each.fault for each in variables.values())
     else:
@@ -222,7 +222,7 @@ def for_table(path: Path, variables: Variables, time: str | None, reading: Readi
 def trial_variables(
     path: Path, variables: Variables, table: str, reading: SpikeReading
 ) -> Variables:
-    """Those of the struct or group `table`; or, if that is "", those as long as the onsets."""
+    """The variables in the struct or group `table`; if that is "", those as long as the onsets."""
     recipe, is_own = reading.recipe, reading.own_trials is not None
     found = {name: each for name, each in variables.items() if not table or lies_in(name, table)}
     trained = [recipe.trials["onset"]] if recipe and "onset" in recipe.trials else []

@@ -28,14 +28,14 @@ from mresume_cli.errors import InputError
 
 
 def _warn_of_odd_names(table: Table, role: str, names: list[str]) -> None:
-    """A cell such as `#REF!` among numbers would make a trial or a neuron of its own."""
+    """Warn of a cell such as `#REF!` among numbers, which makes a trial or neuron of its own."""
     odd = [name for name in names if name and not re.fullmatch(r"[-\d./]+", name)]
     if 0 < len(odd) <= len(names) / 4:
         table.summary.warn(f"{odd[0]!r} is no number, unlike most, but is taken to name a {role}")
 
 
 def _neuron_ids(table: Table, neurons: Words, column: int, used: np.ndarray) -> list[Any]:
-    """Numbers if all are, and otherwise names. None for one whose rows are all left out."""
+    """The neurons' ids: numbers if all are, or else names. None for a neuron with no row in use."""
     present = set(neurons.names)
     if not used.all():
         present = {neurons.names[code] for code in np.flatnonzero(np.bincount(neurons.codes[used]))}
@@ -43,7 +43,8 @@ def _neuron_ids(table: Table, neurons: Words, column: int, used: np.ndarray) -> 
     if numbered and (odd := {name for name in present if not name.isdecimal()}):
         cause = "a neuron id is a whole number, 0 or more, not {cell}; see task.neuron and task.ids"
         raise table.refusal(neurons.among(odd), column, cause)
-    return [(int(n) if numbered else n) if n in present else None for n in neurons.names]
+    ids = {name: int(name) if numbered else name for name in present}
+    return [ids.get(name) for name in neurons.names]
 
 
 def _of_each_pattern(table: Table, patterns: Words, roles: Roles, role: str) -> list[str] | None:
@@ -88,7 +89,7 @@ def _counts(table: Table, column: int) -> np.ndarray:
 
 
 def _warn_of_merged_trains(table: Table, roles: Roles) -> None:
-    """Where a row holds a whole train, two rows for one neuron are likelier two neurons."""
+    """Warn if two rows give a whole train for one neuron, as they are likelier two neurons."""
     naming = roles["pattern"] + roles["neuron"]
     trains = names_in(table, naming)
     counts = np.bincount(trains.codes, minlength=len(trains.names))
@@ -114,7 +115,7 @@ def _gaps(
 
 
 def _onsets(table: Table, column: int, recording: Recording, reading: SpikeReading) -> np.ndarray:
-    """In the unit of the spike times, whichever their own column states."""
+    """The onsets in the unit of the spike times, whichever unit their own column states."""
     stated = unit_of_column(table, column, without_trial_words(table.names[column]))
     own, rate = unit_used(recording, reading), reading.keys.sample_rate
     if stated in (None, "?", own):
@@ -136,7 +137,7 @@ def _patterns_of(
     classes: list[str] | None,
     groups: list[str] | None,
 ) -> list[Pattern]:
-    """`codes` give each spike's place among the `names` of the patterns."""
+    """Split a recording into patterns. `codes` give each spike's place among their `names`."""
     order = np.argsort(codes, kind="stable") if (codes[1:] < codes[:-1]).any() else None
     ends = np.cumsum([0, *np.bincount(codes, minlength=len(names))])
     parts = [slice(a, b) if order is None else order[a:b] for a, b in pairwise(ends)]
@@ -151,7 +152,7 @@ def _patterns_of(
 def _note_units(
     recording: Recording, table: Table, roles: Roles, trains: Trains, reading: SpikeReading
 ) -> None:
-    """What a table of units says beside their trains: their marks, and when they were observed."""
+    """Record what a table of units says beside their trains: marks, and times of observation."""
     codes = names_in(table, roles["neuron"]).codes
     recording.invalid = table.invalid
     for place, intervals, spikes in zip(codes, table.observed, trains.counts, strict=False):
@@ -168,7 +169,7 @@ def _note_units(
 def _one_spike_a_row(
     table: Table, roles: Roles, times: Trains, reading: SpikeReading, has_trials: bool
 ) -> Table:
-    """Of a table whose rows list times and their neurons. Each row is a sample by default."""
+    """Unfold a table whose rows list times and their neurons. By default each row is a sample."""
     is_cut = reading.keys.trial_table or (reading.recipe and reading.recipe.trials)
     if not (has_trials or is_cut) and table.rows > 1:
         raise InputError(
@@ -189,7 +190,7 @@ def _one_spike_a_row(
 
 
 def _note_roles(recording: Recording, table: Table, roles: Roles, has_classes: bool) -> None:
-    """For the summary, and for a model's recipe."""
+    """Record the role of each column, for the summary and for a model's recipe."""
     for column in sorted(free_columns(table, roles) + roles["ignore"]):
         table.summary.leave_out(f"column {table.title(column)}")
     if roles.pop("row", None):
@@ -203,7 +204,7 @@ def _note_roles(recording: Recording, table: Table, roles: Roles, has_classes: b
 
 
 def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[Pattern]:
-    """A row holds a spike, a train, the count of a bin, or all the spikes of a sample."""
+    """The patterns in a table. A row holds a spike, a train, a bin's count, or a whole sample."""
     rate, roles = reading.keys.sample_rate or 0, find_roles(table, reading, has_trials)
     (time,), (trains, unit) = roles["time"], trains_in(table, roles["time"][0])
     unit = unit_of_column(table, time, table.names[time]) or unit
@@ -237,9 +238,13 @@ def read_columns(table: Table, reading: SpikeReading, has_trials: bool) -> list[
         if values:
             gaps.append((roles[role][0], Words(patterns.codes, values).among({""})))
     used = table.complete_rows(gaps) & ~silent
-    counts = used  # of the spikes in each row
-    if trains or roles["count"]:
-        counts = used * (trains.counts if trains else _counts(table, roles["count"][0]))
+    # The number of spikes in each row
+    if trains:
+        counts = np.where(used, trains.counts, 0)
+    elif roles["count"]:
+        counts = np.where(used, _counts(table, roles["count"][0]), 0)
+    else:
+        counts = used  # 0 or 1, in an eighth of the memory of integers
     one_spike_each = not (trains or roles["count"]) and used.all()
 
     def of_spikes(values: np.ndarray) -> np.ndarray:

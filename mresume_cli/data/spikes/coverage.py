@@ -15,7 +15,7 @@ _NEVER_SILENT = 20  # if a usual trial has as many spikes, one without any is no
 
 
 def _joined(intervals: np.ndarray) -> np.ndarray:
-    """In order of time, with those that touch or overlap made one."""
+    """The intervals in order of time, with those that touch or overlap made one."""
     intervals = intervals[~np.isnan(intervals).any(axis=1)]
     starts, stops = intervals[np.argsort(intervals[:, 0])].T
     stops = np.maximum.accumulate(stops)
@@ -110,7 +110,7 @@ def observed_trials(
 
 
 def warn_of_unobserved_time(recordings: list[Recording], reading: SpikeReading) -> None:
-    """For recordings that are not cut, but are each one pattern."""
+    """Warn of invalid or unobserved time in recordings that are each one pattern."""
     keys = reading.keys
     for recording in recordings:
         if not len(recording.times) or (recording.invalid is None and not recording.observed):
@@ -131,7 +131,7 @@ def warn_of_unobserved_time(recordings: list[Recording], reading: SpikeReading) 
 
 
 def warn_of_unread_intervals(reading: SpikeReading) -> None:
-    """Of NWB's tables, once they are saved in another format."""
+    """Warn if NWB's tables of unrecorded time are found in a file of another format."""
     for name in ("obs_intervals", "invalid_times"):
         is_left_out = any(re.search(f"['/]{name}", what) for what in reading.summary.left_out)
         if is_left_out and name not in reading.names_for("ignore"):
@@ -144,7 +144,7 @@ def warn_of_unread_intervals(reading: SpikeReading) -> None:
 def warn_of_absent_units(
     recordings: list[Recording], recipe: SpikeRecipe, reading: SpikeReading
 ) -> None:
-    """A file that lists its units, and lacks some of the inputs, did not record them."""
+    """Warn if a file that lists its units lacks some of the inputs, as it did not record them."""
     for recording in recordings:
         if not recording.lists_neurons or reading.keys.ids == "range":
             continue

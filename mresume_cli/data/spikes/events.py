@@ -45,7 +45,8 @@ def to_events(patterns: list[Pattern], recipe: Numbering, reading: SpikeReading)
         inputs, used = inputs_of(recording, recipe), np.zeros(len(recording.times), bool)
         for pattern in group:
             times, inside = _in_window(pattern, scale, keys)
-            neurons = inputs.take(own := recording.neurons[pattern.spikes])
+            own = recording.neurons[pattern.spikes]
+            neurons = inputs.take(own)
             if inside is True and neurons.min(initial=0) == 0:
                 used[pattern.spikes] = True
             else:
@@ -77,7 +78,7 @@ def to_events(patterns: list[Pattern], recipe: Numbering, reading: SpikeReading)
 def common_unit(
     recordings: list[Recording], reading: SpikeReading, role: str = "times in"
 ) -> str | None:
-    """None unless something other than a guess gave one to every file."""
+    """The unit of time of the files, which is also put in the summary; None if any lacks one."""
     units = {unit_used(each, reading): each for each in recordings if len(each.times)}
     if None in units and (other := next((u for u in units if u not in (None, "ms", "?")), None)):
         said = f"{units[other].path} gives its times in {other}"

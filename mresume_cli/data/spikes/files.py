@@ -38,7 +38,7 @@ def _is_remark(row: Row) -> bool:
 
 
 def _has_words(text: Text) -> bool:
-    """Unlike a slip of the pen, a column of text goes on from row to row."""
+    """Whether most of the first rows hold text, and not just one with a typing error."""
     return sum(not all(_numeric(row)) for row in text.rows[:9]) > len(text.rows[:9]) / 2
 
 
@@ -69,7 +69,7 @@ def _in_columns(text: Text, reading: SpikeReading) -> bool:
 
 
 def _lines(text: Text, reading: SpikeReading) -> Lines:
-    """Data begin at a row that starts with a number, or is mostly numbers."""
+    """Read a text as lines of numbers, from the first row that starts with one or is mostly so."""
     keys, summary = reading.keys, reading.summary
     above = [*takewhile(_is_remark, text.sampled)]
     data, remarks = text.sampled[len(above) :], [text.delimiter.join(r.filled) for r in above]
@@ -81,7 +81,7 @@ def _lines(text: Text, reading: SpikeReading) -> Lines:
     first = ",".join(data[0].cells) if data else ""
     indexed = keys.header != "absent" and bool(_PANDAS_HEADER.fullmatch(first))
     # Without a title, blank lines at the top are silent neurons.
-    skip = int(text.content[:4] == b"sep=")
+    skip = 1 if text.content.startswith(b"sep=") else 0
     if indexed or (data and keys.header == "present" and not (titles or header)):
         skip = data[0].line
     elif titles:
@@ -89,7 +89,7 @@ def _lines(text: Text, reading: SpikeReading) -> Lines:
         if skip > above[-1].line and not header:
             summary.warn("blank lines below a title are not taken as neurons")
     summary.leave_out("comment lines", len(above) - len(titles))
-    summary.leave_out("lines of titles or names", 0 if header else len(titles) + indexed)
+    summary.leave_out("lines of titles or names", 0 if header else len(titles) + int(indexed))
     lines = read_lines(text.path, text.content, skip, reading, bool(header), indexed)
     time = named("time", header)[:1]
     unit = (time and unit_of(header[time[0]])) or lines.unit
@@ -147,11 +147,13 @@ def _read_table(file: Text | Table, reading: SpikeReading) -> Recording:
 
 
 def read_spike_files(paths: Sequence[Path], reading: SpikeReading) -> list[Recording]:
-    """The files of a folder or a list, which share one limit of size."""
+    """Read the files of a folder or a list. They share one limit of size."""
     opened, size = list[Text | Table](), 0
     for path in paths:
-        opened.append(file := open_file(path, reading))
-        check_size(reading.summary.path, size := size + _size(file))
+        file = open_file(path, reading)
+        opened.append(file)
+        size += _size(file)
+        check_size(reading.summary.path, size)
     return as_recordings(opened, reading)
 
 

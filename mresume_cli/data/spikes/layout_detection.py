@@ -84,10 +84,12 @@ def _rises_downwards(lines: Lines) -> bool:
 
 
 def _runs_backwards(lines: Lines) -> bool:
-    """Along a line, other than from its index or into padding."""
+    """Whether the numbers along any line fall, other than after its index or into padding."""
     falls = lines.values > 0
     falls[1:] &= lines.values[1:] < lines.values[:-1]
-    falls[lines.starts] = falls[lines.starts[lines.widths > 1] + lines.indexed] = False
+    falls[lines.starts] = False
+    if lines.indexed:
+        falls[lines.starts[lines.widths > 1] + 1] = False
     return bool(falls.any())
 
 
@@ -116,7 +118,7 @@ _ONE_TIME_A_LINE = (
 
 
 def _hold_one_train_each(files: Sequence[Lines]) -> bool:
-    """A latency code has one time a line too, but in no order."""
+    """Whether each file is one rising train. A latency code has one time a line too, unordered."""
     rising = all(file.widths.max() == 1 and (np.diff(file.values) >= 0).all() for file in files)
     return rising and sum(len(file.values) - 1 for file in files) >= 12
 
@@ -132,7 +134,8 @@ def detect_layout(files: Sequence[Lines], reading: SpikeReading) -> Layout:
                 "task.layout=numbered if each line is one"
             )
         return "numbered"
-    ids, times = (pairs := _pairs(files)).T
+    pairs = _pairs(files)
+    ids, times = pairs.T
     share = np.concatenate([file.widths == 2 for file in files]).mean()
     complete, backwards = not np.isnan(pairs).any(), ((ids > times) & (times > 0)).any()
     named_so = all(_EVENT_SUFFIXES & {*map(str.lower, file.path.suffixes)} for file in files)
@@ -171,7 +174,8 @@ def warn_of_events(files: Sequence[Lines], order_is_guessed: bool, summary: Read
     cut = [file for file in files if not file.ends_line and file.path.suffix in _EVENT_SUFFIXES]
     if 0 < len(cut) < len(files) / 2:
         summary.warn("unlike the others, it ends within a line. It may be cut short", cut[0].path)
-    ids, times = (pairs := _pairs(files)).max(axis=0, initial=0)
+    pairs = _pairs(files)
+    ids, times = pairs.max(axis=0, initial=0)
     if order_is_guessed and ids > times and is_whole(pairs):
         summary.warn(
             f"read as a neuron and then a time, the ids reach {ids:g} and the times {times:g}. If "

@@ -52,7 +52,7 @@ def _events(lines: Lines, reading: SpikeReading) -> _Spikes:
 
 
 def _ids(lines: Lines, ids: np.ndarray) -> tuple[list[int], np.ndarray]:
-    """The distinct ones, and the place of each id among them."""
+    """The distinct ids, and the place of each id among them."""
     import pandas as pd
 
     places, distinct = pd.factorize(ids, size_hint=1024, use_na_sentinel=False)
@@ -70,12 +70,13 @@ def _trains(lines: Lines, layout: Layout, reading: SpikeReading) -> _Spikes:
         summary.leave_out("blank lines", len(counts) - len(lines.widths))
         counts = lines.widths
     summary.tally["silent lines"] += int((counts == 0).sum())
-    summary.keys_applied |= {"blank_lines", *["padding"] * (layout != "raster")}
+    summary.keys_applied.add("blank_lines")
     neurons = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
     ids, starts = list(range(len(counts))), lines.starts
     if layout == "raster":
-        values[starts] *= not lines.indexed
-        starts = starts + lines.indexed
+        if lines.indexed:  # the index is no count
+            values[starts] = 0
+            starts = starts + 1
         odd = ~((values >= 0) & (values <= 1000) & (values % 1 == 0))
         first_line = np.arange(counts[:1].sum())
         for edge in (starts[starts < len(values)], first_line):  # an index, or the bins' times
@@ -88,8 +89,10 @@ def _trains(lines: Lines, layout: Layout, reading: SpikeReading) -> _Spikes:
         check_size(lines.path, 8 * values.sum())
         spikes = np.repeat(np.flatnonzero(values), values[values > 0].astype(int))
         return ids, neurons[spikes], spikes - starts[neurons[spikes]]
+    summary.keys_applied.add("padding")
     is_spike = ~_padding(lines, neurons, reading)
-    is_spike[starts] &= not (layout == "numbered" or lines.indexed)
+    if layout == "numbered" or lines.indexed:
+        is_spike[starts] = False
     if layout == "numbered":
         ids, places = _ids(lines, values[starts])
         neurons = places[neurons]
@@ -104,7 +107,8 @@ def _padding(lines: Lines, neurons: np.ndarray, reading: SpikeReading) -> np.nda
         stalled = last[last <= before]
         advice = "task.padding gives the number to leave out, or none"
         if len(stalled) and stalled.min() == stalled.max() <= 0:
-            warn(f"{(filler := stalled[0]):g} at the end of a train is taken as padding; {advice}")
+            filler = stalled[0]
+            warn(f"{filler:g} at the end of a train is taken as padding; {advice}")
         elif (last == before).any() and ((last == before) | (last == values.max())).mean() > 0.4:
             warn(f"trains end in a repeated time, which may be padding but is read; {advice}")
     fills = np.isnan(values) | (isinstance(filler, float) and values == filler)

@@ -27,7 +27,7 @@ def _written_as_lists(table: Table, column: int) -> bool:
 
 
 def trains_in(table: Table, column: int) -> tuple[Trains | None, str | None]:
-    """If the cells hold lists of times, in brackets or between spaces; and their unit."""
+    """A column's lists of times and their unit, or None if its cells hold no such lists."""
     if isinstance(stored := table.columns[column], Trains):
         if len(stored.values) and stored.values.dtype.kind not in "iuf":
             raise InputError(f"{table.path}: column {table.title(column)} lists text, not times")

@@ -16,7 +16,7 @@ UNKNOWN, LEFT_OUT = -1, -2  # in place of an input
 
 
 def fullest(recordings: Sequence[Recording]) -> Recording:
-    """The one that says most about the rest: an empty file has no columns, and any layout."""
+    """The recording with most neurons. It stands for the rest, as an empty file shows no layout."""
     return max(recordings, key=lambda each: len(each.ids))
 
 
@@ -64,6 +64,6 @@ def places_of(ids: Sequence[Any], numbering: Numbering) -> np.ndarray:
 
 
 def inputs_of(recording: Recording, numbering: Numbering) -> np.ndarray:
-    """For each of the recording's ids. Without ids, its lines are the inputs in their order."""
+    """The input for each of the recording's ids. Without ids, its lines are the inputs in order."""
     by_line = Numbering(inputs=numbering.inputs)
     return places_of(recording.ids, numbering if recording.has_ids else by_line)

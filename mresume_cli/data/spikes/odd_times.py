@@ -10,7 +10,7 @@ from mresume_cli.data.summary import ReadSummary
 def warn_of_stray_spike(
     patterns: list[Pattern], inputs: list[Events], reading: SpikeReading
 ) -> bool:
-    """Returns whether there is one that is far later than nearly all the others."""
+    """Warn of a spike that is far later than nearly all others, and say whether there is one."""
     some = inputs[:: len(inputs) // 200 + 1]
     sample = np.concatenate([each.times[:: len(each.times) // 100 + 1] for each in some])
     bound = 10 * np.quantile(sample, 0.95, method="lower") if len(sample) >= 20 else 0
@@ -31,7 +31,7 @@ def warn_of_stray_spike(
 def warn_of_times(
     inputs: list[Events], unit: str | None, in_file: bool, summary: ReadSummary
 ) -> None:
-    """One clock for all the patterns, or times that suggest another unit."""
+    """Warn if the patterns seem to share one clock, or their times suggest another unit."""
     active, latest = [each for each in inputs[:1000] if len(each.times)], summary.last_spike_ms
     spans = np.array(sorted((each.times.min(), each.times.max()) for each in active))
     if len(spans) > 3 and (spans[1:, 0] > spans[:-1, 1]).all() and np.ptp(spans, axis=1).all():

@@ -28,7 +28,7 @@ def quality_column(table: Table, free: list[int], reading: SpikeReading) -> list
 def warn_of_unused_marks(
     marks: dict[int, str], others: dict[int, str], file: str, reading: SpikeReading
 ) -> None:
-    """Of clusters that stay for lack of a mark, though the `others` in a `file` would skip them."""
+    """Warn of clusters that are kept for lack of a mark, though another `file` would skip them."""
     skipped = {mark.casefold() for mark in reading.keys.skip_clusters}
     unsorted = [n for n in others if (marks.get(n) or UNSORTED).casefold() == UNSORTED]
     staying = [n for n in unsorted if others[n].casefold() in skipped]
@@ -43,7 +43,7 @@ def warn_of_unused_marks(
 def skip_marked(
     recording: Recording, marks: Sequence[str], counts: Sequence[int], reading: SpikeReading
 ) -> None:
-    """`marks` and the `counts` of spikes go with the recording's ids."""
+    """Leave out the units of `task.skip_clusters`. `marks` and `counts` follow the ids."""
     summary, recipe = reading.summary, reading.recipe
     skipped = {mark.casefold() for mark in reading.keys.skip_clusters}
     marks = [mark.casefold() or UNSORTED for mark in marks]

@@ -109,7 +109,8 @@ def read_spike_set(path: Path, keys: SpikeKeys, trained: SpikeRecipe | None = No
     """With the recipe of a `trained` model, the inputs and outputs are that model's."""
     if keys.stop is not None and keys.stop <= (keys.start or 0):
         raise InputError(f"{path}: task.stop must be later than task.start, or than 0")
-    reading = Reading(keys, trained, summary := ReadSummary(path, "spikes"))
+    summary = ReadSummary(path, "spikes")
+    reading = Reading(keys, trained, summary)
     patterns = _patterns(path, reading)
     recordings = list(dict.fromkeys(each.recording for each in patterns))
     unit = common_unit(recordings, reading)

@@ -92,7 +92,7 @@ def stated_unit(path: Path, unit: str | None, remarks: Sequence[str], reading: S
 
 
 def unit_used(recording: Recording, reading: SpikeReading) -> str | None:
-    """None if nothing gives one, so that ms are assumed."""
+    """The unit of a recording's times; None if nothing gives one, so that ms are assumed."""
     keys, recipe = reading.keys, reading.recipe
     if recording.unit == "?":
         return keys.time_unit or (recipe and recipe.keys.time_unit) or "?"

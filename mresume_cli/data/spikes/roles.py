@@ -18,7 +18,7 @@ _MOST_LEVELS = 64  # a column of more distinct numbers is likelier a measurement
 
 
 def columns_for(table: Table, role: str, earlier: Sequence[str], usual: list[int]) -> list[int]:
-    """By the key; or else by their names in training; or else the first of the `usual` ones."""
+    """The columns with a role: by the key; or by their names in training; or the first `usual`."""
     known = [column for column in map(table.lookup, earlier) if column is not None]
     if len(known) < len(earlier) and role != "ignore":
         known = []
@@ -32,7 +32,7 @@ def columns_for(table: Table, role: str, earlier: Sequence[str], usual: list[int
 
 
 def unit_of_column(table: Table, column: int, name: str) -> str | None:
-    """By its `name`, the row of units, or a column of units."""
+    """The unit of a column of times: by its `name`, the row of units, or a column of units."""
     below = words_of(table.units[column])
     unit = unit_of(name) if is_missing(below) else unit_named(below) or "?"
     for other, title in enumerate(table.names):
@@ -50,7 +50,7 @@ def free_columns(table: Table, roles: Roles) -> list[int]:
 
 
 def find_roles(table: Table, reading: SpikeReading, has_trials: bool) -> Roles:
-    """The pattern may be lacking, as it is where each row is a sample."""
+    """The columns for each role. The pattern may have none, as when each row is a sample."""
     earlier = reading.recipe.columns if reading.recipe else {}
     guessed, optional = ["time", "neuron"], ["ignore", "count", "onset"]
     if has_trials:
@@ -92,7 +92,10 @@ def lacking_role(table: Table, role: str, has_trials: bool) -> InputError:
 
 
 def names_in(table: Table, columns: list[int]) -> Words:
-    """Such as `3/1`, and empty if any part is missing. `3.0` is the same as `3`."""
+    """Each row's name from these columns, such as `3/1`; empty if any part is missing.
+
+    `3.0` is the same name as `3`.
+    """
 
     def plain(name: str) -> str:
         value = None if name.isdecimal() else to_number(name, table.decimal or "point")

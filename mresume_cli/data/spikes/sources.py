@@ -40,7 +40,10 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def _labelled_files(folder: Path, reading: SpikeReading) -> list[tuple[Path, str | None]]:
-    """A folder for each class; or such folders within `train` and `test`; or files alone."""
+    """The files in a folder, each with its class if it has one.
+
+    There may be a folder for each class, or such folders within `train` and `test`, or files alone.
+    """
     entries, files = _entries(folder), list[tuple[Path, str | None]]()
     if not (folders := [entry for entry in entries if entry.is_dir()]):
         return [(path, None) for path in entries]
@@ -65,7 +68,7 @@ def _labelled_files(folder: Path, reading: SpikeReading) -> list[tuple[Path, str
 
 
 def _refuse_stores(folder: Path) -> None:
-    """Folders whose own folders are no classes."""
+    """Refuse a folder whose subfolders are no classes: Zarr, Phy folders, or parts of Parquet."""
     if any((folder / name).exists() for name in (".zgroup", "zarr.json")):
         raise InputError(f"{folder}: Zarr is not read; export it as an NWB or HDF5 file")
     entries = _entries(folder)

@@ -60,13 +60,13 @@ def _table_called(wanted: str, path: Path, reading: SpikeReading) -> str | None:
 
 
 def _tables_of(path: Path, reading: SpikeReading) -> str:
-    """The end of a refusal, which lists them."""
+    """A list of the tables in a file, as the end of an error message."""
     tables = tables_in(path, reading)
     return f"; {path} has the tables {abridged(map(repr, tables), 20)}" if tables else ""
 
 
 def _whole(path: Path, reading: SpikeReading) -> TrialSource:
-    """A file for which no table is named. That of an NWB file is `trials`."""
+    """The trials of a file for which no table is named. In an NWB file, that table is `trials`."""
     recording = reading.summary.path
     if os.path.exists(recording) and os.path.samefile(path, recording):
         path = recording
@@ -81,7 +81,7 @@ def _whole(path: Path, reading: SpikeReading) -> TrialSource:
 
 
 def _as_stated(stated: str, reading: SpikeReading) -> TrialSource:
-    """A file; or `FILE/TABLE`; or a table in the recording's file.
+    """The trials that `task.trial_table` names: a file, `FILE/TABLE`, or a table of the recording.
 
     A file is looked for as it is given, and then beside the recording. A config puts its own folder
     before the key's value, which is why a table's name is sought at the end of it.
@@ -107,7 +107,7 @@ def _as_stated(stated: str, reading: SpikeReading) -> TrialSource:
 
 
 def _as_trained(trained: dict[str, str], reading: SpikeReading) -> TrialSource | None:
-    """Beside a recording of the same name, or inside a file that has a table of the same name."""
+    """Trials that lie where they did in training: beside the recording, or in the same table."""
     recording, table = reading.summary.path, trained.get("table", "")
     if trained.get("beside") == recording.name:
         parts = [part for part in PurePosixPath(trained.get("file", "")).parts if part.strip("./")]
@@ -122,7 +122,7 @@ def _as_trained(trained: dict[str, str], reading: SpikeReading) -> TrialSource |
 
 
 def find_trials(reading: SpikeReading) -> TrialSource | None:
-    """Those of the key; or those that a model was trained with; or an NWB file's own."""
+    """The table of trials: the key's; or as in a model's training; or an NWB file's own."""
     keys, recording = reading.keys, reading.summary.path
     if keys.trial_table:
         return _as_stated(keys.trial_table, reading)

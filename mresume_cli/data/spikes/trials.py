@@ -38,7 +38,7 @@ def _as_trained(role: str, reading: SpikeReading) -> list[str]:
 
 
 def _label_column(table: Table, taken: list[int], reading: SpikeReading) -> list[int]:
-    """By its name, for which NWB has no convention; or the only column of few values."""
+    """The column of the trials' classes: by its name, or else the only one of few values."""
     usual = [] if table.names_are_free else named("label", table.names)
     usual = [column for column in usual if column not in taken]
     if reading.keys.target_neurons:
@@ -60,7 +60,7 @@ def _label_column(table: Table, taken: list[int], reading: SpikeReading) -> list
 
 
 def _unit(table: Table, column: int, reading: SpikeReading) -> str | None:
-    """The column's own, or the table's, or that of the key."""
+    """The unit of a column of the trials: its own, or the table's, or that of the key."""
     key, name = reading.keys.trial_unit, without_trial_words(table.names[column])
     unit = unit_of_column(table, column, name) or unit_in_prose(table.remarks)
     if key and unit not in (None, "?", key):
@@ -119,7 +119,7 @@ def _lengths(
 def _note_columns(
     recording: Recording, table: Table, roles: dict[str, int], reading: SpikeReading
 ) -> None:
-    """For the summary, and for a model's recipe."""
+    """Record the role of each column, for the summary and for a model's recipe."""
     for role, column in roles.items():
         reading.summary.read_as[role.replace("label", "class")] = f"column {table.title(column)}"
         recording.trials[role] = table.names[column]
