@@ -10,7 +10,20 @@ INSTALL := install --quiet --disable-pip-version-check --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := pytest --numprocesses auto --dist worksteal
 
-.PHONY: run install test lint pytest test-lowest reproduce-all closest claims tuned readings search bench bench-snntorch timing examples docs
+# Some tests of every package. The oracle, Brian2, the cluster and the fuzzing are left to `test`.
+QUICK_TESTS := $(addprefix tests/, \
+	api/test_training_on.py cli/test_released_formats.py \
+	data/test_feature_files.py data/test_formats.py data/test_guesses.py data/test_spike_files.py \
+	data/test_tables.py data/test_trial_tables.py \
+	engine/test_arguments.py engine/test_correlation.py engine/test_distance.py \
+	engine/test_many_outputs.py engine/test_margin.py engine/test_network.py \
+	engine/test_spikeprop.py engine/test_worked_cases.py \
+	experiment/test_configs.py experiment/test_resolver.py experiment/test_row_seeds.py \
+	models/test_prediction.py models/test_trains.py paper/test_scores.py paper/test_verdicts.py \
+	plugins/test_numpy_rules.py report/test_formats.py report/test_tables.py \
+	runner/test_continuing.py tasks/test_generators.py trials test_reference.py)
+
+.PHONY: run install test test-quick lint pytest test-lowest reproduce-all closest claims tuned readings search bench bench-snntorch timing examples docs
 
 # Setting up writes to stderr, so that stdout holds the table alone.
 run: $(READY)
@@ -20,6 +33,11 @@ install: $(READY)
 
 test:
 	@$(MAKE) --no-print-directory --jobs 2 pytest lint
+
+test-quick: $(DEV_READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/$(PYTEST) $(QUICK_TESTS) $(ARGS)
 
 lint: $(DEV_READY)
 	$(BIN)/ruff check .
