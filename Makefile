@@ -10,13 +10,13 @@ INSTALL := install --quiet --disable-pip-version-check --no-compile
 unexport PYTHONDONTWRITEBYTECODE
 PYTEST := pytest --numprocesses auto --dist worksteal
 
-# Some tests of every package. The oracle, Brian2, the cluster and the fuzzing are left to `test`.
+# Some tests of every package. Brian2, the cluster, the docs and the fuzzing are left to `test`.
 QUICK_TESTS := $(addprefix tests/, \
 	api/test_training_on.py cli/test_released_formats.py \
 	data/test_feature_files.py data/test_formats.py data/test_guesses.py data/test_spike_files.py \
 	data/test_tables.py data/test_trial_tables.py \
-	engine/test_arguments.py engine/test_correlation.py engine/test_distance.py \
-	engine/test_many_outputs.py engine/test_margin.py engine/test_network.py \
+	engine/test_against_oracle.py engine/test_arguments.py engine/test_correlation.py \
+	engine/test_distance.py engine/test_many_outputs.py engine/test_margin.py engine/test_network.py \
 	engine/test_spikeprop.py engine/test_worked_cases.py \
 	experiment/test_configs.py experiment/test_resolver.py experiment/test_row_seeds.py \
 	models/test_prediction.py models/test_trains.py paper/test_scores.py paper/test_verdicts.py \
