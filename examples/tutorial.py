@@ -1,14 +1,17 @@
 # %% [markdown]
 # # Tutorial
 #
-# From one neuron to a table like the paper's, in five steps. Times are in ms. Run
-# `examples/tutorial.py` as a script, or cell by cell in VS Code, Spyder, PyCharm, or Jupyter with
-# Jupytext. The first cells wait while the engine compiles. The equations are in `docs/method.md`.
+# In five steps, you simulate one neuron, teach it a spike time, train two networks and make a table
+# like the paper's. Times are in ms, and the equations are in `docs/method.md`.
+#
+# Run `examples/tutorial.py` as a script, or cell by cell in VS Code, Spyder, PyCharm, or Jupyter
+# with Jupytext. The first time, some cells take longer, because the simulator is being compiled.
 #
 # ## 1. One neuron's potential
 #
-# Each input spike adds a bump to the potential, scaled by its weight. When the sum reaches the
-# threshold, the neuron fires and its potential drops. In these pictures a dot marks each spike.
+# This network is one neuron with three inputs. A *pattern* gives the spike times of each input.
+# Each input spike adds a bump to the neuron's potential, scaled by that input's weight. When the
+# sum reaches the threshold, the neuron fires and its potential drops. A dot marks each such spike.
 
 # %%
 import io
@@ -44,9 +47,10 @@ plt.show()
 # %% [markdown]
 # ## 2. One update moves a spike
 #
-# Ask for the spike at 8 ms. ReSuMe strengthens each input by how closely it precedes the
-# *target*, and weakens it by how closely it precedes the *actual* spike. The target is the earlier
-# of the two, so every input gains, the latest most, and the spike comes sooner.
+# Now ask the neuron to fire at 8 ms. That wanted spike is the *target*. ReSuMe strengthens each
+# input by how closely it precedes the target, and weakens it by how closely it precedes the actual
+# spike. Here the target is the earlier of the two. So every input gains, the latest gains most, and
+# the neuron fires sooner.
 
 # %%
 figure, axes = plt.subplots(figsize=(7, 2.6), layout="constrained")
@@ -64,9 +68,13 @@ plt.show()
 # %% [markdown]
 # ## 3. XOR
 #
-# An input fires at 0 ms for true and 6 ms for false; a third marks the start. The output should
-# fire at 10 ms for true and 16 ms for false. That takes a hidden layer. Each connection has 12
-# sub-connections, delayed by 0 to 11 ms, so the weights can choose *when* an input acts.
+# XOR is true if exactly one of its two operands is true. Each operand has an input, which fires at
+# 0 ms for true and at 6 ms for false. A third input always fires at 0 ms, to mark the start. The
+# output should fire at 10 ms for true and at 16 ms for false.
+#
+# That takes a hidden layer, here of five neurons. Each connection has 12 *sub-connections*, which
+# are synapses with delays of 0 to 11 ms. So the weights can choose when an input acts. Training
+# counts *iterations*, each of which presents all four patterns once.
 
 # %%
 inputs = [[[a], [b], [0]] for a in (0, 6) for b in (0, 6)]
@@ -91,8 +99,9 @@ plt.show()
 # %% [markdown]
 # ## 4. A train of precisely timed spikes
 #
-# The rule also sets the number of spikes. Here 100 inputs fire at random, and the output learns
-# four given times. `calibrate` first scales the weights so that each neuron fires a few times.
+# The rule also teaches a neuron how often to fire. Here 100 inputs fire at random, and the output
+# learns a *train* of four spikes at given times. Before training, `calibrate` scales the random
+# weights so that each neuron fires a few times. The figure shows the output after each iteration.
 
 # %%
 random = np.random.default_rng(0)
@@ -123,8 +132,9 @@ plt.show()
 # %% [markdown]
 # ## 5. A sweep
 #
-# One trial proves little: learning depends on the initial weights, and sometimes fails. The command
-# line repeats an experiment over seeds and parameter values. How many hidden neurons does XOR need?
+# One training, or *trial*, proves little: learning depends on the initial weights, and sometimes
+# fails. A *sweep* runs many trials for each value of a parameter. How many hidden neurons does XOR
+# need? In the table, `sem` is the standard error of a mean.
 
 # %%
 command = "sweep xor --vary network.hidden=1,2,3,5,8 --format csv"
