@@ -24,7 +24,6 @@ _VERSIONS = {
     "runtime": "With Numba's reference counts",
     "optimiser": "With Numba's optimiser for an entry point",
     "parts": "With machine code for every inner function",
-    "inlining": "With the wide block's loop inlined",
     "stock": "With Numba's optimiser and machine code for every inner function",
 }
 
@@ -37,8 +36,6 @@ def _undo(change: str) -> None:
         kernels._Whole = codegen.JITCodeLibrary
     if change in ("parts", "stock"):
         kernels._INTERNAL["pipeline_class"] = compiler.Compiler
-    if change == "inlining":
-        kernels._NEVER_INLINED.clear()
 
 
 def _serve(change: str) -> None:

@@ -39,9 +39,6 @@ if numba.config.DISABLE_JIT:
 # would otherwise cost more than the arithmetic of a small network.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-# The hottest loop stays a function of its own, so that it has all the registers to itself.
-_NEVER_INLINED = ["_run_wide_block"]
-
 
 class _EntryPoint(CPUDispatcher):
     """A kernel that Python calls. Its machine code is kept in our cache, not in Numba's."""
@@ -79,9 +76,6 @@ class _Whole(JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if any(name in function.name for name in _NEVER_INLINED):
-                function.add_function_attribute("noinline")
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_unrolling = options.loop_vectorization = options.slp_vectorization = False
         passes = llvm.create_pass_builder(self._codegen._tm, options)

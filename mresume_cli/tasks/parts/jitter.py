@@ -1,5 +1,6 @@
 """How a trained network does when its input spikes are shifted at random: `task.test_jitters`."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -44,7 +45,7 @@ def _noisy_copies(trial: Trial, jitter: float) -> Patterns:
     """Of the held-out patterns, or else of those that were learnt; equally many of each."""
     patterns, network = trial.trial_data.test or trial.trial_data.train, trial.network
     count = len(patterns.labels)
-    chosen = np.tile(np.arange(count), -(-_FEWEST_PRESENTATIONS // count))
+    chosen = np.tile(np.arange(count), math.ceil(_FEWEST_PRESENTATIONS / count))
     noise = jitter / network.dt, network.steps, trial.streams.measurement
     inputs = [jittered(patterns.inputs.at(index), *noise) for index in chosen]
     return patterns._replace(inputs=SpikeSets.of(inputs), labels=patterns.labels[chosen])
