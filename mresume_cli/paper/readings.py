@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from pathlib import Path
 
 from mresume_cli.paper.claims import outcome
 from mresume_cli.paper.comparison import Row, closeness_cells, compared, fit_cells
@@ -50,7 +49,7 @@ def _whole_tables(runs: Runs) -> Iterator[str]:
             yield to_markdown(Table(["Table", *columns, "Command"], lines))
 
 
-def readings_report(runs: Runs, folder: Path) -> Iterator[str]:
+def readings_report(runs: Runs) -> Iterator[str]:
     yield "# Other readings of the paper\n"
     yield provenance(runs)
     yield "See `docs/readings.md`. A **bold** cell is consistent with the paper on every seed.\n"

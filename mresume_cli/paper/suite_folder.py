@@ -55,7 +55,7 @@ def write_report(suite: str, folder: Path) -> None:
     sharing = [name for name, other in SUITES.items() if other.home == SUITES[suite].home]
     runs = held_runs(sharing, folder, to_rewrite=True)
     save_figures(SUITES[suite].figures(runs), folder / "figures")
-    parts = SUITES[suite].report(runs, folder)
+    parts = SUITES[suite].report(runs)
     write_atomically(folder / REPORT, "\n".join([*parts, _SIGNATURE.decode()]) + "\n")
     logger.info(f"The report is {folder / REPORT}")
 

@@ -19,7 +19,7 @@ from mresume_cli.report.formats import Table
 
 class Suite(NamedTuple):
     home: str  # its folder in results/, which suites with one report share
-    report: Callable[[Runs, Path], Iterator[str]]
+    report: Callable[[Runs], Iterator[str]]
     overview: Callable[[Runs], Table]
     figures: Callable[[Runs], Figures] = lambda runs: {}  # those that its report shows
     compares_tables: bool = False  # its overview has a line for each of the paper's tables

@@ -76,7 +76,7 @@ def _claims(runs: Runs) -> Iterator[str]:
         yield to_markdown(Table(["Config", *variants], rows))
 
 
-def paper_report(runs: Runs, folder: Path) -> Iterator[str]:
+def paper_report(runs: Runs) -> Iterator[str]:
     yield "# Multilayer ReSuMe as written\n"
     if compared(runs):
         yield from _tables(runs)
@@ -85,7 +85,7 @@ def paper_report(runs: Runs, folder: Path) -> Iterator[str]:
         yield from _claims(claims)
 
 
-def closest_report(runs: Runs, folder: Path) -> Iterator[str]:
+def closest_report(runs: Runs) -> Iterator[str]:
     yield "# The closest reading\n"
     yield "**This is a hypothesis, not the paper's method**; `docs/readings.md` explains it.\n"
     yield (

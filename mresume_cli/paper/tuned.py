@@ -1,7 +1,6 @@
 """Our own settings for the paper's tasks, beside the paper's best rows."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from mresume_cli.paper.claims import outcome
 from mresume_cli.paper.published import published_rows
@@ -46,7 +45,7 @@ def tuned_overview(runs: Runs) -> Table:
     return Table(["Task", "Paper's best", "Goal", "Tuned", "Trials", "Verdict"], rows)
 
 
-def tuned_report(runs: Runs, folder: Path) -> Iterator[str]:
+def tuned_report(runs: Runs) -> Iterator[str]:
     yield "# Tuned settings\n"
     yield provenance(runs)
     yield "**These are not the paper's settings**; `docs/claims.md` says what was changed.\n"
