@@ -12,11 +12,13 @@ _INTRODUCTION = """<!-- Made from the docstrings by `make docs`. -->
 
 # Python reference
 
-Times are in ms. [Python](python.md) says what may be given as a spike train. The examples assume
-`import numpy as np` and `from mresume_cli import *`.
+Look up any public function or class here, with its parameters and an example. If you are new to the
+library, start with [Python](python.md), which also says what may be given as a spike train. Times
+are in ms. The examples assume `import numpy as np` and `from mresume_cli import *`.
 
-A class of settings takes keywords only, and returns an immutable object. Its parameters are also
-[config keys](keys.md). `settings.model_copy(update={...})` gives a changed copy."""
+A class of settings, such as `ReSuMe` or `Training`, takes only keyword arguments, which are also
+[config keys](keys.md). Its objects cannot be changed, but `settings.model_copy(update={...})` gives
+a changed copy."""
 
 _HEADING = re.compile(r"(\w[\w ]*)\n-{3,}\n")
 _NOT_FOR_CALLERS = {  # the engine's side of settings
@@ -104,9 +106,15 @@ def section(name: str, public: Any) -> str:
     return "\n\n".join([f"{'###' if '.' in name else '##'} {name}", *paragraphs])
 
 
+def _anchor(name: str, names: list[str]) -> str:
+    """GitHub numbers the later of two headings that differ only in case, as `Run` and `run` do."""
+    earlier = [each for each in names[: names.index(name)] if each.lower() == name.lower()]
+    return f"{name.lower()}-{len(earlier)}" if earlier else name.lower()
+
+
 def reference() -> str:
     names = [name for name, _ in public_objects() if "." not in name]
-    contents = " · ".join(f"[{name}](#{name.lower()})" for name in names)
+    contents = " · ".join(f"[{name}](#{_anchor(name, names)})" for name in names)
     sections = [section(name, public) for name, public in public_objects()]
     return "\n\n".join([_INTRODUCTION, contents, *sections]) + "\n"
 

@@ -2,6 +2,7 @@ import re
 import shlex
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -29,7 +30,8 @@ def test_the_key_reference_is_current(mresume):
 def anchors(page):
     """The names that GitHub gives to the headings of a page."""
     headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    names = Counter(re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings)
+    return {*names, *(f"{name}-{n}" for name, count in names.items() for n in range(1, count))}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -127,16 +127,26 @@ def run(
 
     Parameters
     ----------
-    config : a YAML file or a name from `mresume list`; or data, as `train` takes them
-    labels, targets, groups : for data in memory, as in `train`
-    settings : config keys and their values, or the texts of `--set`. A rule, neuron or task may
-        be an object, of which the fields that were passed to it count.
-    vary : keys and a list of values for each, or the texts of `--vary`. Several keys make a grid.
-    trials, seed : in place of the config's
-    jobs : worker processes; one for each allotted CPU unless given
-    scheduler : the address of a Dask cluster to run on instead
-    out : a folder to save the run in, or to continue it from; True for the command's default
-    progress : whether to show a progress bar and notes, besides any warnings
+    config : str, path or data
+        A YAML file or a name from `mresume list`. It may also be data, as `train` takes them.
+    labels, targets, groups : array_like
+        For data in memory, as in `train`.
+    settings : dict or list of str
+        Config keys with their values, or texts as `--set` takes them. A rule, neuron or task may
+        be given as an object. Only the fields that you passed to that object then count.
+    vary : dict or list of str
+        Config keys, each with a list of values, or texts as `--vary` takes them. With several
+        keys, every combination is run.
+    trials, seed : int
+        These replace the config's values.
+    jobs : int
+        The number of worker processes. By default there is one for each allotted CPU.
+    scheduler : str
+        The address of a Dask cluster on which to run the trials.
+    out : str, path or True
+        A folder to save the run in, or to continue it from. True is the command's default folder.
+    progress : bool
+        Whether to show a progress bar and notes. Warnings are always shown.
 
     Returns
     -------

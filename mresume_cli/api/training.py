@@ -43,20 +43,31 @@ def train(
 
     Parameters
     ----------
-    data : a file, a folder or a config with one row; or `X[sample][neuron]`, trains of spike times
-        in ms or Neo trains; or `X[sample, feature]`, an array or a DataFrame of numbers
-    labels : for data in memory, each sample's class, or the name of that column of a DataFrame
-    targets : for spikes in memory, `Y[sample][output]`, the trains to fire
-    groups : for data in memory, each sample's speaker, session or the like, or the name of that
+    data : str, path or array_like
+        A file, a folder or a config with one row. Spikes in memory are `X[sample][neuron]`, each
+        a train of times in ms or a Neo train. Features in memory are `X[sample, feature]`, an
+        array or a DataFrame of numbers.
+    labels : array_like or str
+        For data in memory, each sample's class, or the name of that column of a DataFrame.
+    targets : array_like
+        For spikes in memory, the trains to fire, as `Y[sample][output]`.
+    groups : array_like or str
+        For data in memory, each sample's speaker, session or the like, or the name of that
         column. Whole groups are then held out, as with `task.group`.
-    settings : config keys and their values, as in `run`
-    seed : in place of the config's
-    start_from : a model to train further, or its path. It is not changed. Its network, coding,
-        classes and settings are kept, unless `settings` give others.
-    out : a folder for the model, its figures and checkpoints; True for the command's default. The
-        same call then goes on after an interruption.
-    overwrite : whether to replace a model that is in `out`
-    progress : whether to show a progress bar and notes, besides any warnings
+    settings : dict or list of str
+        Config keys with their values, as in `run`.
+    seed : int
+        This replaces the config's seed.
+    start_from : Model, str or path
+        A model to train further, which is itself not changed. Its network, coding, classes and
+        settings are kept, unless `settings` give others.
+    out : str, path or True
+        A folder for the model, its figures and checkpoints. True is the command's default folder.
+        After an interruption, the same call then goes on from the last checkpoint.
+    overwrite : bool
+        Whether to replace a model that is in `out`.
+    progress : bool
+        Whether to show a progress bar and notes. Warnings are always shown.
 
     Returns
     -------
