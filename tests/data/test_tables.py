@@ -151,7 +151,9 @@ def test_the_size_limit_applies_after_decompression(write, mresume, monkeypatch)
     assert "limit of 1 MiB" in mresume("inspect t.csv.gz").err
 
 
-@pytest.mark.parametrize("content", [gzip.compress(PLAIN.encode())[:60], workbook()[40:]], ids=len)
+@pytest.mark.parametrize(
+    "content", [gzip.compress(PLAIN.encode())[:60], workbook()[40:]], ids=["gzip", "xlsx"]
+)
 def test_a_damaged_container_is_bad_input(write, mresume, content):
     assert mresume("inspect", write("t.bin", content)).code == 2
 
