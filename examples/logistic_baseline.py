@@ -21,6 +21,7 @@ from mresume_cli.tasks.parts.features import FeatureTask
 BINS = (1, 2, 4, 8, 16)
 INVERSE_PENALTIES = (0.001, 0.01, 0.1, 1, 10, 100)
 FOLDS = 3
+LARGE = 100_000  # values to learn from, beyond which the weak penalties are slow to fit
 
 
 def binned(patterns: list[Events], neurons: int, edges: np.ndarray) -> np.ndarray:
@@ -35,13 +36,13 @@ def standardised(features: np.ndarray, train: np.ndarray) -> np.ndarray:
 
 
 def compressed(features: np.ndarray, train: np.ndarray) -> np.ndarray:
-    """The same samples, turned so that they need no more features than there are to train on.
+    """The samples, centred, and turned so that they need no more features than samples to train on.
 
-    The penalty does not depend on direction, so this changes only how long a fit takes.
+    The penalty does not depend on direction or offset, so this changes only how long a fit takes.
     """
-    if features.shape[1] <= len(train):
-        return features
     centred = features - features[train].mean(axis=0)
+    if features.shape[1] <= len(train):
+        return centred
     products = centred @ centred[train].T
     variances, directions = np.linalg.eigh(products[train].astype(float))
     kept = variances > 1e-6 * variances.max()
@@ -61,15 +62,20 @@ def codings(task: FeatureTask | LabelledSpikes, train: np.ndarray) -> Iterator[n
         yield compressed(np.sqrt(counts), train)  # which evens out the variance of Poisson counts
 
 
-def cross_validated(features: np.ndarray, labels: np.ndarray, folds: list) -> np.ndarray:
-    """The accuracy at each penalty."""
-    scores = np.zeros(len(INVERSE_PENALTIES))
-    for learnt, judged in folds:
-        model = LogisticRegression(max_iter=1000, warm_start=True)
-        for n, inverse_penalty in enumerate(INVERSE_PENALTIES):
+def best_penalty(features: np.ndarray, labels: np.ndarray, folds: list) -> tuple[float, float]:
+    """The best accuracy, and its C. On large data, the search ends when the accuracy falls."""
+    models = [LogisticRegression(max_iter=1000, warm_start=True) for _ in folds]
+    best_score, best = -1.0, INVERSE_PENALTIES[0]
+    for inverse_penalty in INVERSE_PENALTIES:
+        score = 0.0
+        for model, (learnt, judged) in zip(models, folds, strict=True):
             model.set_params(C=inverse_penalty).fit(features[learnt], labels[learnt])
-            scores[n] += model.score(features[judged], labels[judged]) / len(folds)
-    return scores
+            score += model.score(features[judged], labels[judged]) / len(folds)
+        if score < best_score and features.size > LARGE:
+            break
+        if score > best_score:
+            best_score, best = score, inverse_penalty
+    return best_score, best
 
 
 def held_out_accuracy(config: Config, trial: int) -> float:
@@ -88,9 +94,9 @@ def held_out_accuracy(config: Config, trial: int) -> float:
 
     best_score = -1.0
     for features in codings(task, train):
-        scores = cross_validated(features[train], labels[train], folds)
-        if scores.max() > best_score:
-            best_score, best_features = scores.max(), features
-            model = LogisticRegression(C=INVERSE_PENALTIES[scores.argmax()], max_iter=1000)
+        score, inverse_penalty = best_penalty(features[train], labels[train], folds)
+        if score > best_score:
+            best_score, best_features = score, features
+            model = LogisticRegression(C=inverse_penalty, max_iter=1000)
     model.fit(best_features[train], labels[train])
     return 100 * model.score(best_features[test], labels[test])
