@@ -23,7 +23,7 @@ QUICK_TESTS := $(addprefix tests/, \
 	plugins/test_numpy_rules.py report/test_formats.py report/test_tables.py \
 	runner/test_continuing.py tasks/test_generators.py trials test_reference.py)
 
-.PHONY: run install test test-quick lint pytest test-lowest reproduce-all closest claims tuned readings search bench bench-snntorch timing examples docs
+.PHONY: run install test test-quick lint pytest test-lowest reproduce-all closest claims tuned readings search bench bench-snntorch timing new-patterns examples docs
 
 # Setting up writes to stderr, so that stdout holds the table alone.
 run: $(READY)
@@ -67,6 +67,9 @@ bench-snntorch: $(READY) .venv-snntorch/ready
 
 timing: $(READY)
 	@$(BIN)/python examples/precise_timing.py $(ARGS)
+
+new-patterns: $(READY)
+	@$(BIN)/python examples/new_patterns.py $(ARGS)
 
 examples: $(DEV_READY)
 	@$(BIN)/python examples/own_data.py $(ARGS)

@@ -3,7 +3,7 @@ title: Your own spike trains; give them with --set task.file=FILE_OR_FOLDER
 # They are not the paper's; docs/learning.md gives the reasons.
 # Times are for patterns that last 100 ms, and are stretched to the data.
 trials: 10
-task: {name: spikes, stratified: true, target_spikes: 40}
+task: {name: spikes, stratified: true, target_spikes: 40, target_spread: even}
 network: {hidden: 1024, sub_connections: 1, delay_step: 10, dt: 1, duration: null, refractory: 1}
 neuron: {tau: 8, tau_r: 20, afterpotential: summed}
 weights:

@@ -1,6 +1,6 @@
 # The networks that task.generalise tries, for each rule. Each entry lies over the rule's preset for
 # target trains. The fewer weights a network has, the fewer patterns it needs, so most have no
-# hidden layer; they differ in how finely they divide the past.
+# hidden layer; they differ in how far back they see, and how finely.
 filt:
   - &fine
     network.hidden: []
@@ -20,6 +20,10 @@ filt:
     neuron.tau: 7
     training.max_iterations: 100
     training.decay: 10
+  - &far
+    <<: *fine
+    network.sub_connections: 24
+    network.delay_step: 4
   - &hidden # for what one neuron cannot compute
     <<: *fine
     network.hidden: [32]
@@ -38,6 +42,7 @@ resume:
   - {<<: *fine, learning.rate: 1}
   - {<<: *coarse, learning.rate: 0.5, learning.tau_plus: 10}
   - {<<: *undelayed, learning.rate: 0.2, learning.tau_plus: 10}
+  - {<<: *far, learning.rate: 1}
   - &wide
     <<: *fine
     network.hidden: [256]
@@ -54,5 +59,6 @@ any other rule:
   - *fine
   - *coarse
   - *undelayed
+  - *far
   - {training.max_iterations: 100, training.decay: 10}
   - {training.max_iterations: 100, training.decay: 10, training.input_jitter: 2}

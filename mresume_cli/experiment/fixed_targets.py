@@ -19,7 +19,7 @@ _REFUSED = ("task.outputs", "neuron.model")
 _POSSIBLE = ("network.refractory", "weights.divide_by")
 # These mean nothing with a margin.
 _MEANINGLESS = (
-    *("task.first_target", "task.target_step", "task.target_spikes"),
+    *("task.first_target", "task.target_step", "task.target_spikes", "task.target_spread"),
     *("training.tau_c", "training.error", "training.target_jitter"),
     *("neuron.afterpotential", "neuron.tau_r"),  # they shape later spikes, and there are none
     *("weights.low", "weights.high", "weights.hidden_spikes"),

@@ -102,11 +102,8 @@ class Preset(NamedTuple):
             if power and node.value:
                 stretched = node.value * extent.time_scale**power
                 values[key] = _fitted(node, float(f"{stretched:.6g}"))
-        if extent.load:
-            plain = {key: node.plain() for key, node in values.items()}
-            sized = extent.load.sized(plain, extent.trainings)
-            values |= {key: _fitted(values[key], value) for key, value in sized.items()}
-        return values
+        sized = extent.sized({key: node.plain() for key, node in values.items()})
+        return values | {key: _fitted(values[key], value) for key, value in sized.items()}
 
 
 def _name_in(row: Row, stated: Values, named: str | None) -> str:

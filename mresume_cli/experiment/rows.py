@@ -157,6 +157,8 @@ def resolve_rows(
             resolved = resolve(stated | kept, found) if kept else resolved
         if shares and any("window" in problem for problem in found):
             found.append(same_network.ADVICE)
+        if resolved and resolved.config.same_network and resolved.config.candidates():
+            found.append(same_network.NOT_WITH_A_CHOICE)
         problems += [problem for problem in dict.fromkeys(found) if problem not in problems]
         if len(problems) > MAX_PROBLEMS_SHOWN:
             return

@@ -15,6 +15,10 @@ ADVICE = (
     "same_network: every row has the first row's network and window. Put the row with the longest "
     "patterns first, or set network.duration."
 )
+NOT_WITH_A_CHOICE = (
+    "same_network: task.generalise chooses a network in each trial, so the rows cannot share one. "
+    "Set the keys that they should share; those hold in every network that it tries."
+)
 
 
 def _values_of(config: Config, prefixes: tuple[str, ...]) -> dict[str, Any]:

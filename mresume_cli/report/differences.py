@@ -88,7 +88,9 @@ def differences_note(results: Results) -> str | None:
     lines = [f"- {key}: {_values_text(results, by_row)}" for key, by_row in found.items()]
     advice = "To give a key one value in all rows, set it."
     shareable = any(key.startswith(_SAME_NETWORK) for key in found)
-    if shareable and not results.value(0, "same_network"):
+    if any(row.get("candidates") for row in results.rows):
+        advice = f"Where task.generalise chose other values, those were used instead. {advice}"
+    elif shareable and not results.value(0, "same_network"):
         advice = (
             "With same_network: true, rows share the first row's network, neuron, initial weights "
             f"and limit on iterations. {advice}"

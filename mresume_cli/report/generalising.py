@@ -21,6 +21,15 @@ def _described(changes: dict[str, Any]) -> str:
     return " ".join(keys) or "the network as it was set"
 
 
+def has_frozen_layer(results: Results, row: int, changes: dict[str, Any]) -> bool:
+    """Whether a row's network, with the `changes` of a candidate, has hidden weights that stay."""
+    hidden, rate, scaling = (
+        changes.get(key, results.value(row, key))
+        for key in ("network.hidden", "learning.hidden_rate", "scaling.factor")
+    )
+    return bool(hidden) and rate == scaling == 0
+
+
 def choice_note(results: Results, row: int, line: dict[str, Any]) -> str | None:
     """The candidates that the trials of a row chose. `line` is the row's summary."""
     candidates = results.rows[row].get("candidates", [])
@@ -35,11 +44,14 @@ def choice_note(results: Results, row: int, line: dict[str, Any]) -> str | None:
         choices.append(_described(candidates[place]) + how_often)
     fewest, most = (limit(trial["iterations"] for trial in trials) for limit in (min, max))
     iterations = str(most) if fewest == most else f"{fewest} to {most}"
-    return (
+    note = (
         f"Of {len(candidates)} networks tried, task.generalise chose {'; and '.join(choices)}. "
         f"Iterations: {iterations}. C was {correlation_text(line[f'{VALIDATED.name}_mean'])} on "
         "the validation part, which flatters it, as the choice was made there"
     )
+    if any(has_frozen_layer(results, row, candidates[place]) for place in counts):
+        note += ". With learning.hidden_rate=0, the hidden layer does not learn"
+    return note
 
 
 def _poor_in_validation(line: dict[str, Any]) -> str | None:

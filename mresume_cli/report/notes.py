@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from mresume_cli.report.baseline import little_learned, no_better_than_majority
 from mresume_cli.report.differences import differences_note
-from mresume_cli.report.generalising import choice_note, new_patterns_note
+from mresume_cli.report.generalising import choice_note, has_frozen_layer, new_patterns_note
 from mresume_cli.report.summary import (
     ITERATIONS,
     is_paper_style,
@@ -56,9 +56,7 @@ def _network_notes(results: Results) -> Iterator[str]:
     frozen = [
         row
         for row in range(len(results.rows))
-        if results.value(row, "network.hidden")
-        and results.value(row, "learning.hidden_rate") == results.value(row, "scaling.factor") == 0
-        and "candidates" not in results.rows[row]
+        if has_frozen_layer(results, row, {}) and not results.rows[row].get("candidates")
     ]
     if frozen:
         yield (

@@ -21,6 +21,7 @@ from mresume_cli.tasks.parts.spike_data import SpikeData, latest_of
 from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 _LAG_PER_LAYER = 2.5  # ms
+_RISE = 0.1  # of a pattern, which the potentials get to rise in before evenly spaced targets begin
 _USUAL_SPAN = 100  # ms: what the times in the presets are written for
 _ROUND_NUMBERS = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SAMPLED_PATTERNS = 1000
@@ -55,7 +56,7 @@ class LabelledSpikes(SpikeData):
 
     def extent(self) -> Extent:
         span, _ = self._span_and_end()
-        return Extent(time_scale=span / _USUAL_SPAN)
+        return Extent(time_scale=span / _USUAL_SPAN, inputs=self.sizes()[0])
 
     def natural_duration(self, settings: TrialSettings) -> float:
         latest, dt = latest_of(self._inputs()), settings.network.dt
@@ -85,6 +86,8 @@ class LabelledSpikes(SpikeData):
         shares = np.arange(1, self.target_spikes + 1) / (self.target_spikes + 0.5)
         lag = _LAG_PER_LAYER * (len(shape.hidden) + 1)
         own = np.minimum(np.quantile(times, shares) + lag, (shape.steps - 1) * shape.dt)
+        if self.target_spread == "even":
+            own = np.linspace(own[0] + _RISE * (own[-1] - own[0]), own[-1], len(own))
         return one_output_per_class(classes, list(own), [], shape.dt, shape.steps)
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:

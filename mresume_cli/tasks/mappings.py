@@ -1,5 +1,6 @@
 """Targets that follow from the inputs, so that a network can be right on new patterns."""
 
+import logging
 import math
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
@@ -19,6 +20,9 @@ from mresume_cli.tasks.parts.needs import Extent, Load
 from mresume_cli.tasks.parts.poisson import poisson_raster, raster_problems, raster_spikes, steps_in
 from mresume_cli.tasks.parts.precise_timing import GENERALISE, HELD_OUT_MEASURES, TimingTask
 from mresume_cli.tasks.parts.trial_settings import NetworkShape, Problem, TrialSettings
+from mresume_cli.tasks.parts.unreachable import cure_for_silence, reach_of
+
+logger = logging.getLogger("mresume")
 
 # The inputs, the target of each class, and each input's class.
 Drawn: TypeAlias = tuple[list[np.ndarray], list[np.ndarray], np.ndarray]
@@ -105,6 +109,9 @@ class Mappings(TimingTask):
             yield "task.delay", f"puts targets later than the window of {shape.window:g} ms"
         if self._trained_on() < 1:
             yield "task.test_fraction", f"leaves none of the {self.patterns} samples for training"
+        if self._delay() > reach_of(settings) and not self.generalise:  # which tries longer delays
+            cure = cure_for_silence(self.delay, settings)
+            logger.warning(f"task.delay: targets come {self.delay:g} ms later, and {cure}.")
 
     def _poisson(
         self, neurons: int, rate: float, interval: float, dt: float, stream: np.random.Generator

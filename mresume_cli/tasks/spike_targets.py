@@ -19,6 +19,8 @@ from mresume_cli.tasks.parts.unreachable import unreachable_targets
 
 logger = logging.getLogger("mresume")
 
+_ENOUGH_TO_TEST = 20  # patterns
+
 
 def _mean_spikes(patterns: list[Events]) -> float:
     return sum(len(each.times) for each in patterns) / len(patterns)
@@ -71,6 +73,13 @@ class SpikeTargets(SpikeData):
         yield from self.window_problems(settings, self._data.inputs, self._targets())
         for cause in unreachable_targets(*self._inputs_and_targets(), settings):
             logger.warning(f"{self.file}: {cause}")
+        if len(self._data.inputs) >= _ENOUGH_TO_TEST and not (
+            self.test_fraction or self.generalise
+        ):
+            logger.info(
+                "Nothing is held out, and even random targets can be memorised. To see what "
+                "carries over to new patterns, set task.test_fraction=0.25."
+            )
 
     def trial_data(self, settings: TrialSettings, streams: Streams) -> TrialData:
         _, labels = number_classes(self.labels())

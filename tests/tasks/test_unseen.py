@@ -132,6 +132,12 @@ def test_stated_keys_hold_in_every_candidate():
     assert {(each.network.hidden, each.neuron.tau) for each in candidates} == {((7,), 4)}
 
 
+def test_rows_that_choose_their_networks_cannot_share_one(mresume):
+    command = "sweep timing/copy --vary learning.rule=resume,filt --dry-run"
+    ran = mresume(command, *flags("task.generalise=true", "same_network=true"))
+    assert ran.code == 2 and "rows cannot share one" in ran.err
+
+
 def test_unlearnable_targets_are_called_so_without_a_testing_set(mresume):
     rng = np.random.default_rng(0)
     write_list([(np.sort(rng.uniform(0, 99, (8, 3))), [[rng.uniform(30, 99)]]) for _ in range(60)])
@@ -167,6 +173,23 @@ def test_jitter_is_measured_by_c_and_leaves_the_trial_alone(mresume):
     assert exact == pytest.approx(usual["correlation"]) and noisy < exact - 0.2
     assert float(row["accuracy_at_0ms_mean"]) == 100
     assert pd.read_csv("r/jitter.csv").correlation_mean.tolist() == pytest.approx([exact, noisy])
+
+
+def test_jitter_gives_c_on_a_task_of_the_paper():
+    config = config_of("xor", "task.test_jitters=[0]", "training.max_iterations=30")
+    trial = run_trial(config.task, config, 1, 0)
+    network, patterns, scores = trial.network, trial.trial_data.train, []
+    for n, label in enumerate(patterns.labels):
+        fired = network.simulate(to_trains(patterns.inputs.at(n), 3, network.dt))[-1][0]
+        scores.append(correlation(fired, patterns.targets.at(label)[:, 0] * network.dt))
+    assert trial.record["correlation_at_0ms"] == pytest.approx(np.mean(scores))
+
+
+def test_jitter_on_one_pattern_gives_c_and_no_accuracy(mresume):
+    ran = mresume("train timing/one --out m --format csv --set task.test_jitters=[0,2]")
+    (row,) = ran.rows
+    assert float(row["correlation_at_2ms"]) < float(row["correlation_at_0ms"])
+    assert row["accuracy_at_2ms"] == "" and Path("m/jitter.png").exists()
 
 
 def test_jitter_is_measured_on_the_held_out_patterns_of_labelled_spikes(mresume):
@@ -263,8 +286,26 @@ def test_targets_before_any_input_are_named(mresume):
     assert "2 target spikes come before any input" in mresume("run list.csv --dry-run").err
 
 
-def test_resume_learns_a_pattern_of_five_seconds():
-    config = config_of("timing/raster", "task.outputs=3", "task.span=5000")
+def test_a_delay_out_of_reach_is_named_with_a_cure(mresume):
+    command = "run timing/copy --trials 1 --format csv --set task.delay=120"
+    keys = flags("learning.rule=filt", "task.patterns=40", "training.max_iterations=20")
+    usual = mresume(command, *keys)
+    cure = usual.err.split("ms. Set ")[1].split(".\n")[0].split(" and ")
+    cured = mresume(command, *keys, *flags(*cure))
+    before, after = (float(ran.rows[0]["correlation_mean"]) for ran in (usual, cured))
+    assert after > before + 0.2 and "bridge only" not in cured.err
+
+
+def test_many_patterns_with_none_held_out_get_a_note(mresume):
+    write_speakers()
+    command = "run words.csv --dry-run --set task.target_neurons=[5]"
+    assert "Nothing is held out" in mresume(command).err
+    assert "Nothing is held out" not in mresume(f"{command} --set task.test_fraction=0.25").err
+
+
+@pytest.mark.parametrize("span", [5000, 10000])
+def test_resume_learns_a_long_pattern(span):
+    config = config_of("timing/raster", "task.outputs=3", f"task.span={span}")
     assert run_trial(config.task, config, 1, 0).record["correlation"] > 0.95
 
 
@@ -287,6 +328,31 @@ def test_a_stated_margin_selects_the_network_that_answers_by_its_first_spike(mre
     stated = config_of("spikes", "task.file=words.csv", "training.margin=32")
     assert stated.model_dump() == config_of("spikes_margin", "task.file=words.csv").model_dump()
     assert (stated.network.hidden, stated.neuron.tau, stated.learning.rate) == ((384,), 160, 1)
+
+
+def test_even_targets_do_not_crowd_where_the_input_does(mresume):
+    times = np.random.default_rng(0).uniform(size=(8, 50)) ** 3 * 100
+    rows = [(n, "ab"[n % 2], i % 5, time) for n in range(8) for i, time in enumerate(times[n])]
+    pd.DataFrame(rows, columns=["trial", "label", "neuron", "time_ms"]).to_csv("e.csv", index=False)
+
+    def gaps(*keys):
+        config = config_of("spikes", "task.file=e.csv", "task.target_spikes=8", *keys)
+        return np.diff(config.task.trial_data(config, Streams(0)).train.targets.at(0)[:, 0])
+
+    assert np.ptp(gaps()) <= 1 and np.ptp(gaps("task.target_spread=as_input")) > 10
+
+
+def test_a_hidden_layer_that_learns_counts_is_narrower_on_many_inputs(mresume):
+    def hidden(inputs, rule):
+        rows = [(n, "ab"[n % 2], i, 1.5 + i % 90) for n in range(4) for i in range(inputs)]
+        columns = ["trial", "label", "neuron", "time_ms"]
+        pd.DataFrame(rows, columns=columns).to_csv(f"{inputs}.csv", index=False)
+        return config_of(
+            "spikes", f"task.file={inputs}.csv", f"learning.rule={rule}"
+        ).network.hidden
+
+    assert [hidden(100, "filt"), hidden(2000, "filt")] == [(512,), (256,)]
+    assert hidden(2000, "resume") == (1024,)
 
 
 def test_the_mean_potential_breaks_a_tie_of_counts():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mresume_cli.engine.spikes import STEP, Patterns, SpikeSets, in_time_order
+from mresume_cli.engine.spikes import STEP, Patterns, SpikeSets, in_time_order, to_trains
 from mresume_cli.tasks.contract import Measure, Task, Trial
 from mresume_cli.tasks.parts.precise_timing import scores_of
 
@@ -32,11 +32,16 @@ def _jitters_left_by(task: Task) -> list[float]:
     return [ms for ms in dict.fromkeys(task.test_jitters) if jitter_measure(ms) not in own]
 
 
+def _has_timed_targets(task: Task) -> bool:
+    """With class labels the targets are only a means, and C would say nothing."""
+    return task.needs() == "target trains" or not (task.needs() or task.has_classes())
+
+
 def jitter_measures(task: Task) -> Iterator[Measure]:
     has_trains, as_in_the_paper = task.needs() == "target trains", task.needs() is None
     for ms in _jitters_left_by(task):
-        if has_trains:
-            yield Measure(jitter_measure(ms, "correlation"), f"C at {ms:g} ms", False)
+        if _has_timed_targets(task):
+            yield Measure(jitter_measure(ms, "correlation"), f"C at {ms:g} ms", as_in_the_paper)
         heading = f"Accuracy at {ms:g} ms [%]" if task.has_classes() or not has_trains else ""
         yield Measure(jitter_measure(ms), heading, as_in_the_paper)
 
@@ -51,12 +56,20 @@ def _noisy_copies(trial: Trial, jitter: float) -> Patterns:
     return patterns._replace(inputs=SpikeSets.of(inputs), labels=patterns.labels[chosen])
 
 
+def _correlation(trial: Trial, noisy: Patterns) -> float:
+    network, trial_data = trial.network, trial.trial_data
+    if not trial_data.target_trains:  # the paper's tasks have theirs only on the grid
+        targets = map(noisy.targets.at, range(len(noisy.targets.start) - 1))
+        trains = [to_trains(target, network.sizes[-1], network.dt) for target in targets]
+        trial_data = trial_data._replace(target_trains=trains)
+    return scores_of(network, noisy, trial_data).correlation
+
+
 def measure_jitters(task: Task, trial: Trial) -> dict[str, float]:
     measured = {}
     for ms in _jitters_left_by(task):
         noisy = _noisy_copies(trial, ms)
-        if trial.trial_data.target_trains:
-            scores = scores_of(trial.network, noisy, trial.trial_data)
-            measured[jitter_measure(ms, "correlation")] = scores.correlation
+        if _has_timed_targets(task):
+            measured[jitter_measure(ms, "correlation")] = _correlation(trial, noisy)
         measured[jitter_measure(ms)] = trial.evaluate(noisy).accuracy
     return measured

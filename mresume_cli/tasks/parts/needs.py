@@ -7,12 +7,16 @@ Need: TypeAlias = Literal["features", "labelled spikes", "target trains"]
 
 TIME_AFTER_LAST_SPIKE = 20  # ms
 _SPIKES_PER_LAYER = 150  # target spikes of one output that the preset's hidden layer holds
+_MS_PER_LAYER = 4000  # of one pattern, in which that layer can keep the output quiet between them
 _MOST_HIDDEN = 8  # times the preset's
 _SPIKES_IN_REACH = 8  # input spikes that the delays should span, on average
 _MOST_DELAYS = 16
 _FEWEST_ITERATIONS = 50
 _LONG = 2000  # ms
+_SPARSE_SAVING = 3  # how much cheaper the sparse, frozen layer for longer patterns is
 _WORK = 2e10  # synaptic events and neuron steps of all iterations: at most about 20 s
+_MOST_HIDDEN_WEIGHTS = 500_000  # that learn by counts, where each changes at every presentation
+_FEWEST_HIDDEN = 128
 
 
 def window_after(latest: float) -> float:
@@ -37,14 +41,22 @@ class Load(NamedTuple):
         held = self.patterns * self.target_spikes / self.outputs / _SPIKES_PER_LAYER
         reach = _SPIKES_IN_REACH * self.span / max(self.input_spikes, _SPIKES_IN_REACH)
         needed = min(math.ceil(reach / preset["network.delay_step"]), _MOST_DELAYS)
-        return 32 * round(hidden * min(max(held, 1), _MOST_HIDDEN) / 32), max(delays, needed)
+        growth = max(held, self.span / _MS_PER_LAYER, 1)
+        return 32 * round(hidden * min(growth, _MOST_HIDDEN) / 32), max(delays, needed)
 
     def _for_long_patterns(self, preset: dict[str, Any]) -> dict[str, Any]:
-        """ReSuMe sums its change over a whole pattern, so its steps grow with the length."""
-        if self.span <= _LONG or "learning.tau_plus" not in preset:
+        is_for_resume = "learning.tau_plus" in preset
+        if self.span <= _LONG or not is_for_resume:
             return {}
-        # All hidden neurons get nearly the same change, and one large one saturates them together.
-        return {"learning.hidden_rate": 0}
+        return {
+            # ReSuMe sums its change over a whole pattern, and gives nearly the same one to all
+            # hidden neurons. That of a long pattern saturates them together.
+            "learning.hidden_rate": 0,
+            # With sparser firing, fewer moments of the pattern share a neuron.
+            "weights.hidden_mean": preset["weights.hidden_mean"] - 1,
+            # The step is divided among more neurons, of which fewer fire.
+            "learning.rate": round(preset["learning.rate"] * math.sqrt(self.span / _LONG), 3),
+        }
 
     def sized(self, preset: dict[str, Any], trainings: int = 1) -> dict[str, Any]:
         """The values, by dotted key, that suit this load in place of the preset's."""
@@ -53,9 +65,11 @@ class Load(NamedTuple):
         steps, hidden_spikes = self.span / preset["network.dt"], hidden * self.span / 50
         events = delays * (self.input_spikes * hidden + hidden_spikes * max(self.outputs, 8))
         work = self.patterns * (events + steps * (hidden + self.outputs))
+        if for_long_patterns := self._for_long_patterns(preset):
+            work /= _SPARSE_SAVING
         affordable = round(_WORK / trainings / work, -1)
         share = min(max(affordable, _FEWEST_ITERATIONS) / preset["training.max_iterations"], 1)
-        return self._for_long_patterns(preset) | {
+        return for_long_patterns | {
             "network.hidden": layers,
             "network.sub_connections": delays,
             "training.max_iterations": round(share * preset["training.max_iterations"]),
@@ -70,3 +84,15 @@ class Extent(NamedTuple):
     time_scale: float = 1  # the preset's times are stretched by this
     load: Load | None = None  # the preset's sizes follow from this
     trainings: int = 1  # that share the work which a trial is allowed
+    inputs: int = 0  # of labelled spikes; a hidden layer that learns from many is narrower
+
+    def sized(self, preset: dict[str, Any]) -> dict[str, Any]:
+        """The values, by dotted key, that suit these data in place of the preset's."""
+        if self.load:
+            return self.load.sized(preset, self.trainings)
+        is_by_counts = preset.get("training.error") == "spike_count"
+        if self.inputs and is_by_counts and preset.get("learning.hidden_rate") != 0:
+            affordable = _MOST_HIDDEN_WEIGHTS / self.inputs / preset["network.sub_connections"]
+            widest = max(32 * round(affordable / 32), _FEWEST_HIDDEN)
+            return {"network.hidden": min(preset["network.hidden"], widest)}
+        return {}

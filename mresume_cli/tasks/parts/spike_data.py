@@ -25,6 +25,9 @@ from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 logger = logging.getLogger("mresume")
 
 TRAIN_ERROR = Measure("train_error", "Error per training pattern", False)
+_NO_TARGETS_TO_SPREAD = WITH_A_MARGIN | {
+    "task.file": lambda settings: not settings.task.supports_margin_targets()
+}
 
 
 def content_of(events: Events) -> bytes:
@@ -50,10 +53,14 @@ class SpikeData(SpikeKeys, Classification):
         "pattern of its own class.",
         ge=1,
         le=1000,
-        unused_if=WITH_A_MARGIN
-        | {"task.file": lambda settings: not settings.task.supports_margin_targets()},
+        unused_if=_NO_TARGETS_TO_SPREAD,
     )
-
+    target_spread: Literal["as_input", "even"] = setting(
+        "as_input",
+        "Those spikes are densest where the input's are, or evenly spaced, so that the end of a "
+        "long pattern counts as much as its start.",
+        unused_if=_NO_TARGETS_TO_SPREAD | {"task.target_spikes": 1},
+    )
     generalise: bool = setting(
         False,
         GENERALISE,

@@ -57,17 +57,28 @@ def _too_early(silences: np.ndarray, notable: float) -> Iterator[str]:
         )
 
 
-def _too_late(silences: np.ndarray, notable: float, settings: TrialSettings) -> Iterator[str]:
+def reach_of(settings: TrialSettings) -> float:
+    """How long an input spike can still act on the output, in ms."""
     shape, layers = settings.network, len(settings.network.hidden) + 1
-    reach = layers * (shape.delays[-1] + _PSP_LENGTH * settings.neuron.psp_peak_time())
-    late = silences[np.isfinite(silences) & (silences > reach)]
+    return layers * float(shape.delays[-1] + _PSP_LENGTH * settings.neuron.psp_peak_time())
+
+
+def cure_for_silence(longest: float, settings: TrialSettings) -> str:
+    layers = len(settings.network.hidden) + 1
+    delays = max(settings.network.sub_connections, _DELAYS_TO_BRIDGE)
+    step = math.ceil(longest / layers / (delays - 2))  # with one delay to spare
+    return (
+        f"the delays and PSPs bridge only about {reach_of(settings):.0f} ms. Set "
+        f"network.sub_connections={delays} and network.delay_step={step}"
+    )
+
+
+def _too_late(silences: np.ndarray, notable: float, settings: TrialSettings) -> Iterator[str]:
+    late = silences[np.isfinite(silences) & (silences > reach_of(settings))]
     if len(late) >= notable:
-        delays = max(shape.sub_connections, _DELAYS_TO_BRIDGE)
-        step = math.ceil(late.max() / layers / (delays - 2))  # with one delay to spare
         yield (
             f"{len(late):,} target spikes come up to {late.max():.0f} ms after the last input "
-            f"spike, and the delays and PSPs bridge only about {reach:.0f} ms. Set "
-            f"network.sub_connections={delays} and network.delay_step={step}."
+            f"spike, and {cure_for_silence(late.max(), settings)}."
         )
 
 
