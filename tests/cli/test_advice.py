@@ -74,7 +74,8 @@ IN_TRAINING = [
         "scaling.hidden_min=1",
     ),
     (
-        "xor weights.output_gain=0.05 scaling.output_min=0 learning.rate=0",
+        "xor weights.output_gain=0.05 scaling.output_min=0 learning.rate=0 "
+        "weights.drawn_per=sub_connection",
         "output layer never fires",
         "weights.output_gain=1 neuron.threshold=0.01 scaling.output_min=1",
     ),

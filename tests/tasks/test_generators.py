@@ -37,8 +37,8 @@ def test_iris_is_split_afresh_and_coded_in_ms():
     first, second = (lesson_of("iris", trial=trial) for trial in (0, 1))
     assert (len(first.train.labels), len(first.test.labels)) == (112, 38)
     assert not np.array_equal(first.test.labels, second.test.labels)
-    assert trains(first.train.targets, 1, 0.05) == [[[10]], [[14]], [[18]]]
-    samples = np.array(trains(first.train.inputs, 4, 0.05) + trains(first.test.inputs, 4, 0.05))
+    assert trains(first.train.targets, 1, 0.1) == [[[10]], [[14]], [[18]]]
+    samples = np.array(trains(first.train.inputs, 4, 0.1) + trains(first.test.inputs, 4, 0.1))
     # The column sums of Fisher's table, and his mean petal length for each species.
     assert samples.sum(axis=0).ravel() == pytest.approx([876.5, 458.6, 563.7, 179.9])
     labels = np.concatenate([first.train.labels, first.test.labels])
