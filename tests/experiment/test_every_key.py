@@ -198,6 +198,8 @@ def test_every_key_changes_the_run_or_warns(name, caplog):
     own_keys = {"learning": ("learning.", "training.relative"), "neuron": ("neuron.", "network.f")}
     if usual.config.training.margin:
         del own_keys["neuron"]  # another model gets the defaults for fixed targets
+    elif usual.config.training.break_ties:
+        del own_keys["neuron"]  # each would be compiled again, for keys that other scenarios try
     for section, prefixes in own_keys.items():
         tag = f"{section}.{TAGS[section]}"
         for choice in sorted(set(CHOICES[section]) - {flat_values(usual.config)[tag]}):

@@ -351,8 +351,8 @@ def test_a_hidden_layer_that_learns_counts_is_narrower_on_many_inputs(mresume):
             "spikes", f"task.file={inputs}.csv", f"learning.rule={rule}"
         ).network.hidden
 
-    assert [hidden(100, "filt"), hidden(2000, "filt")] == [(512,), (256,)]
-    assert hidden(2000, "resume") == (1024,)
+    assert [hidden(100, "filt"), hidden(3000, "filt")] == [(512,), (256,)]
+    assert hidden(3000, "resume") == (1024,)
 
 
 def test_the_mean_potential_breaks_a_tie_of_counts():

@@ -15,7 +15,7 @@ _FEWEST_ITERATIONS = 50
 _LONG = 2000  # ms
 _SPARSE_SAVING = 3  # how much cheaper the sparse, frozen layer for longer patterns is
 _WORK = 2e10  # synaptic events and neuron steps of all iterations: at most about 20 s
-_MOST_HIDDEN_WEIGHTS = 500_000  # that learn by counts, where each changes at every presentation
+_MOST_HIDDEN_WEIGHTS = 800_000  # that learn by counts, where each changes at every presentation
 _FEWEST_HIDDEN = 128
 
 
