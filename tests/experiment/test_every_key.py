@@ -51,18 +51,15 @@ ACTIVITIES = [
 # These decide only whether a trial has converged, which in a brief one needs a test within reach.
 ANY_ERROR, ANY_ACCURACY = {"training.max_error": 1e9}, {"training.min_accuracy": 0}
 IMPATIENT = {"training.patience": 1, "training.max_iterations": 15}
+NOISE = {"training.input_jitter": 5}
+NOISY_ERRORS = [ANY_ACCURACY | NOISE | {"training.max_error": 1.3**n} for n in range(-9, 40)]
+NOISY_ACCURACIES = [ANY_ERROR | NOISE | {"training.min_accuracy": n} for n in (10, 30, 45, 60, 100)]
 STOPPING_TESTS = {
     "training.max_error": [ANY_ACCURACY | IMPATIENT],
     "training.min_accuracy": [ANY_ERROR | IMPATIENT | {"learning.rate": 0}],
     "training.error_over": [ANY_ACCURACY | {"training.max_error": 4.0**n} for n in range(-1, 9)],
-    "training.measured": [
-        ANY_ACCURACY | {"training.max_error": 1.3**n, "training.input_jitter": 5}
-        for n in range(-9, 40)
-    ],
-    "training.noisy_patterns": [
-        ANY_ERROR | {"training.min_accuracy": share, "training.input_jitter": 5}
-        for share in (10, 30, 60, 100)
-    ],
+    "training.measured": NOISY_ACCURACIES + NOISY_ERRORS,
+    "training.noisy_patterns": NOISY_ACCURACIES,
 }
 
 STARTS = {"iris": "iris", "spike_train_xor": "spike_train_xor", "teacher": "capacity"}

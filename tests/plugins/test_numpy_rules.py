@@ -12,6 +12,7 @@ TARGETS = [[[10], [12]], [[16], [9, 20]]]
 UNSCALED = Scaling(factor=0)
 
 
+@pytest.mark.filterwarnings("ignore:learning.paths")  # without a hidden layer there is no path
 @pytest.mark.parametrize("hidden", [[], [5], [40, 4]])
 @pytest.mark.parametrize("noise", [{}, {"input_jitter": 1, "target_jitter": 1, "decay": 3}])
 def test_the_example_gives_the_weights_of_the_built_in_rule(examples, hidden, noise):

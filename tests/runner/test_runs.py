@@ -141,6 +141,7 @@ def test_no_success_or_a_single_one_leaves_cells_empty(mresume):
 )
 def test_a_silent_or_saturated_layer_gets_a_note(mresume, change, note, key):
     brief = "run xor --trials 3 --set training.max_iterations=2 --set learning.rate=0.01"
+    brief += " --set weights.drawn_per=sub_connection"  # then every untrained network fires
     assert "Warning" not in mresume(brief).err
     err = mresume(brief, "--set", change).err
     assert note in err and key in err
