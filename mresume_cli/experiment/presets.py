@@ -106,9 +106,11 @@ class Preset(NamedTuple):
         return values | {key: _fitted(values[key], value) for key, value in sized.items()}
 
 
-def _name_in(row: Row, stated: Values, named: str | None) -> str:
+def _name_in(row: Row, stated: Values, named: str | None, is_sparse: bool) -> str:
     if MARGIN not in stated:
-        return named if named and named == row.with_margin else row.usual
+        if row.with_margin and (is_sparse or named == row.with_margin):
+            return row.with_margin
+        return row.usual
     if stated[MARGIN].value is not None:
         return row.with_margin or row.usual
     # A model that answers by counts has a null margin, though nobody asked for fixed targets.
@@ -117,14 +119,17 @@ def _name_in(row: Row, stated: Values, named: str | None) -> str:
     return row.usual if is_by_counts else row.fixed or row.usual
 
 
-def preset_for(need: Need, stated: Values, named: str | None = None) -> Preset:
+def preset_for(
+    need: Need, stated: Values, named: str | None = None, is_sparse: bool = False
+) -> Preset:
     """The preset for a task with this need, and for the rule and the margin that are stated.
 
-    `named` is the bundled config that was named or extended, if any.
+    `named` is the bundled config that was named or extended, if any. Patterns that are sparse
+    get the preset that answers by the first spike, where the rule has one.
     """
     rule = family_in(stated, "learning")
     row = _TABLE[need].get(rule) or _TABLE[need][_GENERAL]
-    name = _name_in(row, stated, named)
+    name = _name_in(row, stated, named, is_sparse)
     values = written_values(name)
     if choice_in(values, "learning") != rule:
         values = without_rule(values)

@@ -79,7 +79,8 @@ class Resolver:
         task = self._task_in(stated) if read_data else None
         if not (need := self._need_of(task or kind)):
             return Settled(stated, None, task)
-        preset = preset_for(need, stated, self._bundled)
+        is_sparse = bool(task and need == "labelled spikes" and task.extent().is_sparse)
+        preset = preset_for(need, stated, self._bundled, is_sparse)
         if task and task.asks_for_testing_set():
             preset = preset.with_testing_set()
         values = overlay(preset.values, stated)

@@ -22,6 +22,8 @@ from mresume_cli.tasks.parts.trial_settings import Problem, TrialSettings
 
 _LAG_PER_LAYER = 2.5  # ms
 _RISE = 0.1  # of a pattern, which the potentials get to rise in before evenly spaced targets begin
+# In a pattern, on average. Spikes that are far apart give the same counts in any order.
+_FEWEST_SPIKES_TO_COUNT = 4
 _USUAL_SPAN = 100  # ms: what the times in the presets are written for
 _ROUND_NUMBERS = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
 _SAMPLED_PATTERNS = 1000
@@ -56,7 +58,9 @@ class LabelledSpikes(SpikeData):
 
     def extent(self) -> Extent:
         span, _ = self._span_and_end()
-        return Extent(time_scale=span / _USUAL_SPAN, inputs=self.sizes()[0])
+        spikes = [len(pattern.times) for pattern in self._inputs()]
+        is_sparse = sum(spikes) < _FEWEST_SPIKES_TO_COUNT * len(spikes)
+        return Extent(time_scale=span / _USUAL_SPAN, inputs=self.sizes()[0], is_sparse=is_sparse)
 
     def natural_duration(self, settings: TrialSettings) -> float:
         latest, dt = latest_of(self._inputs()), settings.network.dt

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mresume_cli import Network, Training, correlation, load_model
+from mresume_cli import Network, SpikeTrainClassifier, Training, correlation, load_model
 from mresume_cli.engine.spikes import to_trains
 from mresume_cli.engine.streams import Streams
 from mresume_cli.engine.training import loop
@@ -321,6 +321,12 @@ def test_resume_hears_an_order_that_a_first_spike_misses(mresume):
     ran = mresume("run o.csv --trials 1 --format csv")
     assert float(ran.rows[0]["test_accuracy_mean"]) > 90
     assert "The hidden layer does not learn" in ran.err
+
+
+def test_resume_hears_the_order_of_two_distant_spikes():
+    X, y = [[[10], [90]], [[90], [10]]] * 10, ["first", "second"] * 10
+    for seed in range(3):
+        assert SpikeTrainClassifier(random_state=seed).fit(X, y).score(X, y) == 1
 
 
 def test_a_stated_margin_selects_the_network_that_answers_by_its_first_spike(mresume):

@@ -85,6 +85,7 @@ class Extent(NamedTuple):
     load: Load | None = None  # the preset's sizes follow from this
     trainings: int = 1  # that share the work which a trial is allowed
     inputs: int = 0  # of labelled spikes; a hidden layer that learns from many is narrower
+    is_sparse: bool = False  # whether labelled patterns have too few spikes to be told by counts
 
     def sized(self, preset: dict[str, Any]) -> dict[str, Any]:
         """The values, by dotted key, that suit these data in place of the preset's."""
